@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The tests run two at a time and multiply small matrices, where BLAS threads only collide.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: demo test lint export docs refresh results benchmark
+
+demo: .venv/.run  ## Cluster and complete digits with hidden pixels
+	$(BIN)/fsc-nb demo
+
+test: .venv/.dev  ## Run the notebooks, then the tests
+	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 | tee .venv/nbdev_test.log
+	grep -qx Success. .venv/nbdev_test.log
+	$(ONE_THREAD) $(BIN)/pytest
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+export: .venv/.dev  ## Write the modules and the README from the notebooks
+	$(BIN)/nbdev_clean
+	$(BIN)/nbdev_export
+	$(BIN)/python tools/docs.py readme
+
+docs: .venv/.dev  ## Build the site in _docs/
+	$(BIN)/python tools/docs.py site
+
+PAGES ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
+refresh: .venv/.dev  ## Rerun PAGES and store their outputs
+	set -e; for page in $(PAGES); do \
+		(cd $$(dirname $$page) && $(CURDIR)/$(BIN)/exec_nb $$(basename $$page) \
+			--dest $$(basename $$page) --exc_stop); done
+	$(MAKE) export
+
+results: .venv/.dev  ## Rerun every experiment, resuming from .cache/
+	$(ONE_THREAD) $(BIN)/python -m experiments $(ONLY)
+	$(MAKE) refresh PAGES="$(wildcard nbs/results/*.ipynb) nbs/index.ipynb"
+
+benchmark: .venv/.dev .venv/.benchmark  ## Time and memory beside the peers
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m experiments.benchmark
+	$(MAKE) refresh PAGES="$(wildcard nbs/results/*speed.ipynb)"
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.run: settings.ini | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+.venv/.dev .venv/.benchmark: .venv/.%: settings.ini | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[$*]"
+	touch $@
