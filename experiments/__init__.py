@@ -1,0 +1,1 @@
+"""The measurements behind `nbs/results/`. Run them with `python -m experiments`."""

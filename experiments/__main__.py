@@ -1,0 +1,44 @@
+"""Run experiments by name, and write each one's table as CSV."""
+
+import argparse
+import warnings
+from pathlib import Path
+
+from experiments import accuracy, completion, paper, selection
+from experiments.common import DATA, ROOT, Run
+
+SIMULATED = [accuracy.targets, accuracy.stages, accuracy.phase, paper.simulations, paper.lam]
+SIMULATED += [paper.paths, selection.cost, selection.ranks, selection.generous, selection.strength]
+SIMULATED += [paper.bound, completion.imputation, completion.intervals]
+REAL = [selection.clusters, paper.motion, paper.faces]  # these need FSC_DATA even in miniature
+EXPERIMENTS = {experiment.__name__: experiment for experiment in SIMULATED + REAL}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m experiments", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(EXPERIMENTS)}; all by default")
+    parser.add_argument("--mini", action="store_true", help="one trial of one setting each")
+    parser.add_argument("--out", type=Path, help="default: nbs/results/data")
+    parser.add_argument("--jobs", type=int, default=-1)
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(EXPERIMENTS):
+        parser.error(f"no experiment is called {', '.join(sorted(unknown))}")
+    if args.mini and not args.out:
+        parser.error("--mini needs --out, so that it cannot replace the real tables")
+    if not args.mini and not DATA.is_dir():
+        parser.error(f"there is no folder {DATA}. Set FSC_DATA as CONTRIBUTING.md describes")
+    out = args.out or ROOT / "nbs" / "results" / "data"
+    out.mkdir(parents=True, exist_ok=True)
+    run = Run(args.mini, None if args.mini else ROOT / ".cache", args.jobs)
+    warnings.simplefilter("ignore")
+    for name in args.names or EXPERIMENTS:
+        if EXPERIMENTS[name] in REAL and not DATA.is_dir():
+            print(f"{name}: skipped, since there is no folder {DATA}")
+            continue
+        table = EXPERIMENTS[name](run)
+        table.to_csv(out / f"{name}.csv", index=False, float_format="%.4g")
+        print(f"{name}: {len(table)} rows", flush=True)
+
+
+if __name__ == "__main__":
+    main()

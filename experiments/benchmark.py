@@ -1,0 +1,205 @@
+"""Time, memory and error beside the peers. Run with `make benchmark` on an idle machine."""
+
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.common import DATA, ROOT, yaleb
+from experiments.completion import imputers
+from fsc_nb import FusionSubspaceClustering
+from fsc_nb.datasets import hide_entries, make_subspaces
+from fsc_nb.masked import Floats, Ints
+from fsc_nb.metrics import clustering_error, completion_error
+from fsc_nb.sweeps import simulation
+
+Row = dict[str, Any]
+
+
+def _peak(work: Callable[[], Any]) -> float:
+    "Megabytes that `work` allocates at its peak, as NumPy reports them to `tracemalloc`."
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def _timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
+    "The result of `work`, and the median of its times."
+    seconds = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return result, float(np.median(seconds))
+
+
+def _ours(X: Any, K: int, rank: int) -> Ints:
+    return FusionSubspaceClustering(K, rank, n_jobs=-1, random_state=0).fit(X).labels_
+
+
+def _ppca_rs(X: Floats, K: int, rank: int) -> Ints:
+    import ppca_rs
+
+    data = ppca_rs.Dataset(X)
+    model = ppca_rs.PPCAMixTrainer(data).train(n_models=K, state_size=rank, n_iters=100, quiet=True)
+    return model.infer_cluster(data).argmax(1)
+
+
+def _kspaces(X: Floats, K: int, rank: int) -> Ints:
+    import kspaces
+
+    return kspaces.run_EM(X, [rank] * K, silent=True)[1].argmax(1)
+
+
+def _svd(work: str, X: Floats) -> Row:
+    filled = np.nan_to_num(X)
+    seconds = _timed(lambda: np.linalg.svd(filled, full_matrices=False), 3)[1]
+    return {"work": work, "method": "SVD", "seconds": seconds, "table_mb": X.nbytes / 1e6}
+
+
+def _fit(work: str, X: Floats, truth: Ints, rank: int, repeats: int = 1, trace: bool = True) -> Row:
+    fit = partial(_ours, X, truth.max() + 1, rank)
+    labels, seconds = _timed(fit, repeats)
+    row = {"work": work, "method": "fsc_nb", "seconds": seconds, "table_mb": X.nbytes / 1e6}
+    return row | {
+        "error": 100 * clustering_error(truth, labels),
+        "peak_mb": _peak(fit) if trace else None,
+    }
+
+
+def small() -> Iterator[Row]:
+    "Against the peers, on five draws each (one where a peer is slow)."
+    cases: dict[str, tuple[dict[str, Any], int, dict[str, Any]]] = {
+        "default simulation, p = 0.5": ({"observed": 0.5}, 5, {"ppca-rs": _ppca_rs}),
+        "K = 20, p = 0.5": ({"observed": 0.5, "n_clusters": 20}, 1, {"ppca-rs": _ppca_rs}),
+        "default simulation, full": ({}, 5, {"ppca-rs": _ppca_rs, "kspaces": _kspaces}),
+    }
+    for work, (setting, trials, peers) in cases.items():
+        for trial in range(trials):
+            X, truth, rank = simulation(trial, **setting)
+            yield _fit(work, X, truth, rank, repeats=3)
+            for name, peer in peers.items():
+                labels, seconds = _timed(partial(peer, X, truth.max() + 1, rank))
+                error = 100 * clustering_error(truth, labels)
+                yield {"work": work, "method": name, "seconds": seconds, "error": error}
+
+
+def _large(n: int) -> tuple[Floats, Ints, Floats]:
+    truth, labels = make_subspaces(10, n_rows=n // 10, noise=0.1, random_state=0)
+    return hide_entries(truth, 0.5, random_state=0), labels, truth
+
+
+def growth() -> Iterator[Row]:
+    "From a thousand rows to a million."
+    for n in (1_000, 3_000, 10_000, 30_000, 100_000, 1_000_000):
+        X, truth = _large(n)[:2]
+        yield _fit(f"{n:,} rows", X, truth, 5) | {"rows": n}
+        yield _svd(f"{n:,} rows", X) | {"rows": n}
+
+
+def prediction() -> Iterator[Row]:
+    X, truth = _large(100_000)[:2]
+    work, model = "predict 100,000 rows", FusionSubspaceClustering(10, 5, n_jobs=-1).fit(X)
+    labels, seconds = _timed(lambda: model.predict(X), 3)
+    row = {"work": work, "method": "fsc_nb", "seconds": seconds, "table_mb": X.nbytes / 1e6}
+    yield row | {
+        "error": 100 * clustering_error(truth, labels),
+        "peak_mb": _peak(lambda: model.predict(X)),
+    }
+    yield _svd(work, X)
+
+
+def on_dask() -> Iterator[Row]:
+    "A million rows held by two worker processes."
+    import dask.array as da
+    from distributed import Client, wait
+
+    X, truth = _large(1_000_000)[:2]
+    with Client(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as client:
+        parts = client.scatter(np.split(X, 40))
+        table = da.concatenate([da.from_delayed(part, (25_000, 100), float) for part in parts])
+        wait(table := table.persist())
+        labels, seconds = _timed(lambda: _ours(table, 10, 5))
+        peak = _peak(lambda: _ours(table, 10, 5))
+    row = {"work": "1,000,000 rows on Dask", "method": "fsc_nb", "seconds": seconds}
+    yield row | {
+        "error": 100 * clustering_error(truth, labels),
+        "peak_mb": peak,
+        "table_mb": X.nbytes / 1e6,
+    }
+
+
+def imputation() -> Iterator[Row]:
+    X, _, truth = _large(20_000)
+    for name, imputer in imputers(0).items():
+        filled, seconds = _timed(partial(imputer.fit_transform, X))
+        error = 100 * completion_error(truth, filled, X)
+        yield {"work": "impute 20,000 rows", "method": name, "seconds": seconds, "error": error}
+
+
+def faces() -> Iterator[Row]:
+    for subjects, trials in ((6, 3), (38, 1)) if DATA.is_dir() else ():
+        for trial in range(trials):
+            work, (X, truth, rank) = (
+                f"Yale B, {subjects} subjects, p = 0.5",
+                yaleb(trial, 0.5, subjects),
+            )
+            yield _fit(work, X, truth, rank, trace=trial == 0)
+            yield _svd(work, X)
+
+
+def stage_times() -> pd.DataFrame:
+    "Each stage of a fit on 100,000 rows, beside its matrix products at the machine's full rate."
+    A = np.random.default_rng(0).normal(size=(2000, 2000))
+    rate = 2 * len(A) ** 3 / _timed(lambda: A @ A, 5)[1]
+    X, marks = _large(100_000)[0], [("input checks", time.perf_counter())]
+
+    class Watched(FusionSubspaceClustering):
+        def _settings(self, report: Callable[[str], object]) -> Any:
+            return super()._settings(lambda stage: marks.append((stage, time.perf_counter())))
+
+    Watched(10, 5, n_jobs=-1, random_state=0).fit(X)
+    names, times = zip(*marks, strict=True)
+    spent = pd.Series(np.diff([*times, time.perf_counter()]), names).groupby(level=0, sort=False)
+    (n, d), m, K, r = X.shape, 1200, 10, 5
+    regression = d * r * (r + 3)  # one row on one basis: half a Gram matrix, and a right-hand side
+    flops = {  # for one run of the stage, and one step of an iterative one
+        "input checks": 6 * n * d,
+        "neighbours": 4 * m * m * d,
+        "fusion": 2 * m * 600 * (regression + m),
+        "spectral clustering": 4 * m**3 / 3,
+        "refinement": 3 * m * K * regression,
+        "subspaces": 2 * m * regression,
+        "scoring the sample": 16 * m * K * regression,
+        "a pass over all rows": n * (K + 2) * regression,
+        "labels": n * K * regression,
+    }
+    least = pd.Series(flops) * spent.size() / rate
+    table = pd.DataFrame(
+        {"runs": spent.size(), "seconds": spent.sum(), "least": least}, spent.size().index
+    )
+    return table.assign(gflops=rate / 1e9).rename_axis("stage").reset_index()
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    out, rows = ROOT / "nbs" / "results" / "data", []
+    stage_times().to_csv(out / "stage_times.csv", index=False, float_format="%.4g")
+    for benchmark in (small, growth, prediction, on_dask, imputation, faces):
+        for row in benchmark():
+            print(row, flush=True)
+            rows.append(row)
+    pd.DataFrame(rows).to_csv(out / "benchmark.csv", index=False, float_format="%.7g")
+
+
+if __name__ == "__main__":
+    main()

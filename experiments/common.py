@@ -1,0 +1,78 @@
+"""What all experiments share: where the data are, and how much to run."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsc_nb.baselines.completed import _shrink_singular_values
+from fsc_nb.baselines.ssc import _shrink
+from fsc_nb.datasets import Dataset, hide_entries, load_hopkins, load_kt3dmoseg, load_yaleb
+from fsc_nb.masked import Floats
+from fsc_nb.sweeps import Case, sweep
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("FSC_DATA", ROOT.parent / "shared" / "data"))
+
+
+@dataclass(frozen=True)
+class Run:
+    "How much to run. In miniature, every experiment keeps one trial of its first setting."
+
+    mini: bool = False
+    cache: Path | None = None
+    n_jobs: int | None = None
+
+    def some(self, items: Iterable[Any]) -> list[Any]:
+        return list(items)[: 1 if self.mini else None]
+
+    def sweep(
+        self,
+        estimators: Mapping[str, Any],
+        settings: Iterable[Mapping[str, Any]],
+        trials: Iterable[int],
+        **options: Any,
+    ) -> pd.DataFrame:
+        options |= {"trials": self.some(trials), "cache": self.cache, "n_jobs": self.n_jobs}
+        return sweep(estimators, self.some(settings), **options)
+
+
+@cache
+def _sequences(name: str) -> list[Dataset]:
+    load = {"hopkins155": load_hopkins, "kt3dmoseg": load_kt3dmoseg}[name]
+    return list(load(DATA / name).values())
+
+
+def hopkins(trial: int, observed: float = 1.0) -> Case:
+    "The sequence numbered `trial`, in alphabetical order."
+    X, labels = _sequences("hopkins155")[trial]
+    return hide_entries(X, observed, random_state=trial), labels, 4
+
+
+def kt3dmoseg(trial: int) -> Case:
+    return *_sequences("kt3dmoseg")[trial], 4
+
+
+def robust_pca(X: Floats, steps: int = 30) -> Floats:
+    "The low-rank part under principal component pursuit, by inexact augmented Lagrangians."
+    low, dual, weight = np.zeros_like(X), np.zeros_like(X), max(X.shape) ** -0.5
+    for amount in np.linalg.norm(X, 2) / 1.25 / 1.5 ** np.arange(steps):
+        errors = _shrink(X - low + dual * amount, weight * amount)
+        low = _shrink_singular_values(X - errors + dual * amount, amount)
+        dual += (X - low - errors) / amount
+    return low
+
+
+def yaleb(trial: int, observed: float = 1.0, subjects: int = 6, cleaned: bool = False) -> Case:
+    "Random subjects. `cleaned` applies robust PCA to each, which uses the true labels."
+    rng = np.random.default_rng(trial)
+    X, labels = load_yaleb(DATA / "yaleb", list(rng.choice(38, subjects, replace=False)))
+    if cleaned:
+        X = np.vstack([robust_pca(X[labels == k]) for k in range(subjects)]).round(6)
+    order = rng.permutation(len(X))
+    return hide_entries(X[order], observed, random_state=trial), labels[order], 9

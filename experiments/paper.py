@@ -1,0 +1,105 @@
+"""Every experiment of the paper, with its eight rivals."""
+
+from typing import Any
+
+import pandas as pd
+
+from experiments.common import Run, hopkins, kt3dmoseg, yaleb
+from fsc_nb import FusionSubspaceClustering, baselines, fusion_path
+from fsc_nb.bound import oracle_error
+from fsc_nb.sweeps import simulation
+
+OURS = {"default": FusionSubspaceClustering(), "paper": FusionSubspaceClustering(method="paper")}
+FILL_FIRST = ("CompletedSSC", "VarietyCompletion")
+
+
+def rivals(family: str, clean: bool) -> dict[str, Any]:
+    "The rivals with the `alpha` and `keep` that served this kind of data best."
+
+    def best(name: str) -> dict[str, float]:
+        if family == "motion" and (clean or name in FILL_FIRST):
+            return {"alpha": 1e6, "keep": 0.5}
+        if family == "motion":
+            return {"alpha": 20, "keep": 1.0}
+        if family == "faces":
+            return {"alpha": 20, "keep": 0.9}
+        return {"alpha": 20 if clean else 5, "keep": 1.0}
+
+    return {name: getattr(baselines, name)(**best(name)) for name in baselines.__all__}
+
+
+P = [0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.06]
+FIGURES: list[tuple[str, str, list[Any], dict[str, Any]]] = [
+    ("noise", "noise", [1e-4, 1e-2, 0.1, 1, 2], {}),
+    ("ambient dimension", "n_features", [6, 10, 20, 30, 50, 70, 100], {}),
+    ("subspace dimension", "rank", [1, 5, 10, 20, 30, 50], {}),
+    ("number of subspaces", "n_clusters", [2, 5, 10, 20, 30], {}),
+    ("points per subspace", "n_rows", [6, 10, 15, 20, 25, 30], {}),
+    ("missing data n_k=20", "observed", P, {}),
+    ("missing data n_k=50", "observed", P, {"n_rows": 50}),
+]
+
+
+def _trials(setting: dict[str, Any]) -> range:
+    "Thirty, unless the rivals' cost, which grows with (K r)³, forces fewer."
+    total_rank = setting.get("n_clusters", 4) * setting.get("rank", 5)
+    return range(30 if total_rank <= 50 else 5 if total_rank <= 100 else 3)
+
+
+def simulations(run: Run) -> pd.DataFrame:
+    tables = []
+    for figure, name, values, fixed in FIGURES:
+        for value in run.some(values):
+            setting = {name: value, **fixed}
+            clean = name != "observed" and setting.get("noise", 0) <= 0.1
+            table = run.sweep(OURS | rivals("simulation", clean), [setting], _trials(setting))
+            tables.append(table.drop(columns=list(setting)).assign(figure=figure, value=value))
+    return pd.concat(tables)
+
+
+def lam(run: Run) -> pd.DataFrame:
+    "Error against λ."
+    tables = []
+    for value in run.some([1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1]):
+        models = {
+            name: FusionSubspaceClustering(lam=value, method=model.method)
+            for name, model in OURS.items()
+        }
+        tables.append(run.sweep(models, [{}], range(30)).assign(value=value))
+    return pd.concat(tables)
+
+
+def paths(run: Run) -> pd.DataFrame:
+    "Clusters against λ, under both penalties."
+    tables = []
+    for trial in run.some(range(30)):
+        for name, model in OURS.items():
+            path = fusion_path(simulation(trial)[0], 5, model.method, random_state=trial)
+            steps = pd.DataFrame({"lam": path.lams, "clusters": path.n_clusters})
+            tables.append(steps.assign(method=name, trial=trial))
+    return pd.concat(tables)
+
+
+def motion(run: Run) -> pd.DataFrame:
+    "All Hopkins sequences with full data, every fifth with holes, and KT3DMoSeg."
+    holes = [{"observed": p} for p in (0.9, 0.7, 0.5, 0.3, 0.2, 0.1)]
+    gappy = OURS | rivals("motion", clean=False)
+    full = run.sweep(OURS | rivals("motion", True), [{"observed": 1.0}], range(155), data=hopkins)
+    hidden = run.sweep(gappy, holes, range(0, 155, 5), data=hopkins)
+    driving = run.sweep(gappy, [{}], range(22), data=kt3dmoseg).assign(data="KT3DMoSeg")
+    return pd.concat([pd.concat([full, hidden]).assign(data="Hopkins 155"), driving])
+
+
+def faces(run: Run) -> pd.DataFrame:
+    "Yale B in raw pixels and under the paper's protocol, against K and against p."
+    cases = [{"subjects": K, "observed": 1.0} for K in (2, 4, 6)]
+    cases += [{"subjects": 6, "observed": p} for p in (0.5, 0.3, 0.1)]
+    settings = [case | {"cleaned": cleaned} for cleaned in (False, True) for case in cases]
+    return run.sweep(OURS | rivals("faces", clean=True), settings, range(3), data=yaleb)
+
+
+def bound(run: Run) -> pd.DataFrame:
+    "The least error that any method can have."
+    cases = run.some((n_rows, p) for n_rows in (20, 50) for p in P)
+    errors = [100 * oracle_error(p, n, trials=5 if run.mini else 800, rng=0) for n, p in cases]
+    return pd.DataFrame(cases, columns=["n_rows", "observed"]).assign(error=errors)

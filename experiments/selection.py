@@ -1,0 +1,84 @@
+"""Choosing the number of clusters, their dimensions and λ."""
+
+import time
+
+import numpy as np
+import pandas as pd
+
+from experiments.accuracy import SEEDS
+from experiments.common import Run, hopkins
+from fsc_nb import FusionSubspaceClustering
+from fsc_nb.metrics import clustering_error
+from fsc_nb.selection import peel_subspaces
+from fsc_nb.sweeps import simulation
+
+COUNTS = [
+    {"n_clusters": K, "noise": noise, "n_rows": 40, "observed": 0.5}
+    for K in (1, 2, 4, 8)
+    for noise in (0, 0.1)
+]
+
+
+def clusters(run: Run) -> pd.DataFrame:
+    "Each criterion with nothing given, and on Hopkins with the rank alone."
+    models = {c: FusionSubspaceClustering(criterion=c) for c in ("spectrum", "aic", "bic")}
+    simulated = run.sweep(models, COUNTS, SEEDS[:10], tell=())
+    real = run.sweep(models, [{}], range(155), data=hopkins, tell=["rank"])
+    return pd.concat([simulated.assign(data="simulation"), real.assign(data="Hopkins 155")])
+
+
+def cost(run: Run) -> pd.DataFrame:
+    "The time with nothing given over the time with K and r given."
+    rows = []
+    for setting in run.some([*COUNTS[2:], {"observed": 0.5}]):
+        for trial in run.some(SEEDS[:3]):
+            X, truth, rank = simulation(trial, **setting)
+            seconds = []
+            for given in ((), (truth.max() + 1, rank)):
+                start = time.perf_counter()
+                FusionSubspaceClustering(*given).fit(X)
+                seconds.append(time.perf_counter() - start)
+            rows.append(
+                {
+                    "n_clusters": 4,
+                    "noise": 0,
+                    "n_rows": 20,
+                    **setting,
+                    "ratio": seconds[0] / seconds[1],
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def ranks(run: Run) -> pd.DataFrame:
+    "Dimensions 2, 4, 6 and 8: `rank='auto'` against the paper's procedure."
+    rows, true = [], [2, 4, 6, 8]
+    for trial in run.some(SEEDS):
+        X, truth, _ = simulation(trial, 0.6, rank=true, n_rows=60, noise=0.05)
+        start = time.perf_counter()
+        model = FusionSubspaceClustering().fit(X)
+        middle = time.perf_counter()
+        peeled = peel_subspaces(X)
+        for method, (labels, found), seconds in (
+            ("auto", (model.labels_, list(model.ranks_)), middle - start),
+            ("peeling", peeled, time.perf_counter() - middle),
+        ):
+            error, right = 100 * clustering_error(truth, labels), sorted(found) == true
+            rows.append({"method": method, "right": right, "error": error, "seconds": seconds})
+    return pd.DataFrame(rows)
+
+
+def generous(run: Run) -> pd.DataFrame:
+    "A bound on the rank above the true 5."
+    models = {f"rank={rank}": FusionSubspaceClustering(rank=rank) for rank in (5, 10, 15)}
+    return run.sweep(models, [{"observed": 0.5}], SEEDS, tell=["n_clusters"])
+
+
+def strength(run: Run) -> pd.DataFrame:
+    "Which λ suits which noise, with no refinement to hide the difference."
+    lams: list[float | str] = [0.01, 0.1, 1, 10, 100, "auto"]
+    models = {f"adaptive {lam}": FusionSubspaceClustering(lam=lam, refine=False) for lam in lams}
+    for lam in np.geomspace(1e-5, 1e-2, 4):
+        models[f"paper {lam:g}"] = FusionSubspaceClustering(lam=lam, method="paper")
+    noises = [{"noise": noise, "observed": 0.4} for noise in (0, 0.5, 1, 1.5)]
+    return run.sweep(models, noises + [{"noise": s, "observed": 1} for s in (0, 1, 2)], SEEDS)

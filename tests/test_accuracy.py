@@ -1,0 +1,61 @@
+"""A few draws of each accuracy target. `make results` measures them in full."""
+
+import numpy as np
+import pytest
+from sklearn.datasets import load_digits
+from sklearn.impute import KNNImputer
+
+from experiments.accuracy import CASES
+from fsc_nb import FusionSubspaceClustering, SubspaceImputer
+from fsc_nb.datasets import hide_entries, make_subspaces
+from fsc_nb.metrics import completion_error
+from fsc_nb.sweeps import simulation, sweep
+
+DEFAULT = {"default": FusionSubspaceClustering()}
+SIMULATED = [name for name, case in CASES.items() if case[0] is simulation and case[3] > 0]
+
+
+@pytest.mark.parametrize("name", SIMULATED)
+def test_simulations(name):
+    _, setting, _, target = CASES[name]
+    assert sweep(DEFAULT, [setting], trials=4).error.mean() <= target
+
+
+@pytest.mark.parametrize("K", [1, 2, 4, 8])
+def test_finds_the_number_of_clusters(K):
+    settings = [{"n_clusters": K, "n_rows": 40, "observed": 0.5, "noise": s} for s in (0, 0.1)]
+    table = sweep(DEFAULT, settings, trials=2, tell=())
+    assert (table.found == K).all() and table.error.mean() <= 2
+
+
+def test_finds_unequal_dimensions():
+    X = simulation(0, 0.6, rank=[2, 4, 6, 8], n_rows=60, noise=0.05)[0]
+    assert sorted(FusionSubspaceClustering().fit(X).ranks_) == [2, 4, 6, 8]
+
+
+def test_a_generous_rank_is_harmless():
+    generous = {"rank 10": FusionSubspaceClustering(rank=10)}
+    assert sweep(generous, [{"observed": 0.5}], trials=3, tell=["n_clusters"]).error.mean() <= 2
+
+
+def test_completes_exact_data_exactly():
+    truth = make_subspaces(n_rows=50, random_state=0)[0]
+    X = hide_entries(truth, 0.5, random_state=0)
+    assert completion_error(truth, FusionSubspaceClustering(4, 5).fit(X).complete(X), X) <= 1e-6
+
+
+def test_intervals_cover():
+    truth = make_subspaces(n_rows=50, noise=0.3, random_state=0)[0]
+    X = hide_entries(truth, 0.5, random_state=0)
+    filled, std = FusionSubspaceClustering(4, 5).fit(X).complete(X, return_std=True)
+    assert 0.85 <= (np.abs(filled - truth) <= 1.645 * std)[np.isnan(X)].mean() <= 0.95
+    assert (std[~np.isnan(X)] == 0).all()
+
+
+def test_imputer_beats_neighbours_on_digits():
+    truth = load_digits().data
+    X = hide_entries(truth, 0.7, random_state=0)
+    ours, knn = (
+        completion_error(truth, m.fit_transform(X), X) for m in (SubspaceImputer(), KNNImputer())
+    )
+    assert ours <= 0.95 * knn

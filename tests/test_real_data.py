@@ -1,0 +1,66 @@
+"""The loaders and the default method on public data. Skipped where the data are absent."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.impute import KNNImputer
+
+from experiments.common import hopkins, kt3dmoseg, yaleb
+from fsc_nb import FusionSubspaceClustering, SubspaceImputer
+from fsc_nb.datasets import hide_entries, load_hopkins, load_kt3dmoseg, load_yaleb
+from fsc_nb.metrics import completion_error
+from fsc_nb.sweeps import sweep
+from fsc_nb.tables import read_table
+
+DEFAULT = {"default": FusionSubspaceClustering()}
+
+
+def test_hopkins(data):
+    sequences = load_hopkins(data("hopkins155"))
+    assert np.bincount([s.n_clusters for s in sequences.values()]).tolist() == [0, 0, 120, 35]
+    assert sweep(DEFAULT, [{}], hopkins, 155).error.mean() <= 1.5
+
+
+def test_kt3dmoseg(data):
+    clips = load_kt3dmoseg(data("kt3dmoseg"))
+    assert len(clips) == 22
+    assert all(
+        0.1 < np.isnan(X).mean() < 0.6 and not np.isnan(X).all(1).any() for X, _ in clips.values()
+    )
+    assert sweep(DEFAULT, [{}], kt3dmoseg, 22).error.mean() <= 20
+
+
+def test_yaleb(data):
+    everyone = load_yaleb(data("yaleb"))
+    assert everyone.X.shape == (2432, 2016) and everyone.n_clusters == 38
+    photos = load_yaleb(data("yaleb") / "CroppedYale")
+    assert photos.n_clusters == 2
+    assert all(np.abs(everyone.X - photo).max(1).min() <= 0.5 for photo in photos.X[::16])
+    assert sweep(DEFAULT, [{}], yaleb, 3).error.mean() <= 5
+
+
+def test_mice(data):
+    excel, text = (read_table(next(data("mice").glob(kind))) for kind in ("*.xls", "*.csv"))
+    assert excel.features.shape == (1080, 77) and len(excel.left_out) == 5
+    pd.testing.assert_frame_equal(excel.frame, text.frame)
+    truth = (text.features - text.features.mean()) / text.features.std()
+    X = hide_entries(truth, 0.7, random_state=0)
+    ours, knn = (
+        completion_error(truth, m.fit_transform(X), X) for m in (SubspaceImputer(), KNNImputer())
+    )
+    assert ours <= 0.92 * knn
+
+
+@pytest.mark.parametrize(
+    "load, name",
+    [
+        (load_hopkins, "a_truth.mat"),
+        (load_kt3dmoseg, "a_Tracks.mat"),
+        (load_yaleb, "a.mat"),
+        (load_yaleb, "a.pgm"),
+    ],
+)
+def test_a_damaged_file_is_named(tmp_path, load, name):
+    (tmp_path / name).write_bytes(b"half a download")
+    with pytest.raises(ValueError, match=f"{name}.*Download it again"):
+        load(tmp_path)
