@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The tests run two at a time and multiply small matrices, where BLAS threads only collide.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# The public data sets; CONTRIBUTING.md gives the layout.
+export FSC_DATA := $(abspath $(or $(FSC_DATA),../shared/data))
+WITH_DATA := $(if $(wildcard $(FSC_DATA)),--flags data)
 
 .PHONY: demo test lint export docs refresh results benchmark
 
@@ -9,7 +12,7 @@ demo: .venv/.run  ## Cluster and complete digits with hidden pixels
 	$(BIN)/fsc-nb demo
 
 test: .venv/.dev  ## Run the notebooks, then the tests
-	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 | tee .venv/nbdev_test.log
+	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 $(WITH_DATA) | tee .venv/nbdev_test.log
 	grep -qx Success. .venv/nbdev_test.log
 	$(ONE_THREAD) $(BIN)/pytest
 
