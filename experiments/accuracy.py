@@ -108,7 +108,7 @@ ABLATED = {
     "σ = 1, p = 0.5": SEEDS,
     "Hopkins 155": range(0, 155, 2),
     "KT3DMoSeg": range(22),
-    "Yale B": SEEDS[:4],
+    "Yale B": SEEDS[:10],
 }
 
 

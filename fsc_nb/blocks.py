@@ -37,9 +37,9 @@ def _pools() -> ThreadpoolController:
 
 
 @contextmanager
-def _one_blas_thread() -> Iterator[None]:
+def _one_blas_thread(when: bool = True) -> Iterator[None]:
     "Keep BLAS to one thread while our own threads, or many tiny products, use the cores."
-    with _pools().limit(limits=1, user_api="blas"):
+    with _pools().limit(limits=1 if when else None, user_api="blas"):
         yield
 
 

@@ -22,6 +22,7 @@ from fsc_nb.blocks import (
     Table,
     _check_memory,
     _map_rows,
+    _one_blas_thread,
     _progress,
     _sum_rows,
 )
@@ -30,7 +31,7 @@ from .masked import Floats, Ints, Seed
 from .path import FusionPath, _check_path_size, _path
 from .pipeline import _PILOT_RANK, _adaptive, _algorithm_1, _most_clusters, _Result, _Settings
 from .sampling import _ALL_ROWS, _Lifted, _on_all_rows, _on_distinct, _on_sample, _sample_size
-from .selection import _RANK_BOUNDS, _parameters, _support, _truncated, supported_ranks
+from .selection import _parameters, _support, _truncated, supported_ranks
 from .spectral import _fill_empty
 from .storage import _from_settings, _read_state, _settings_state, _write_state
 from fsc_nb.validation import (
@@ -51,6 +52,7 @@ from fsc_nb.validation import (
 
 # %% ../nbs/api/00_estimator.ipynb #8bc06572
 _METHODS = {"adaptive": _adaptive, "paper": _algorithm_1}
+_SMALL = 100_000  # entries below which waking a second BLAS thread costs more than it saves
 _SAVED = ("labels_", "affinity_matrix_", "sample_indices_", "lam_", "history_", "rank_scores_")
 
 
@@ -62,7 +64,8 @@ class FusionSubspaceClustering(ClusterMixin, BaseEstimator):
     n_clusters : int or "auto"
         The number of subspaces. "auto" chooses among 1 to 40 by `criterion`.
     rank : int or "auto"
-        An upper bound on each subspace's dimension. "auto" looks up to 24.
+        An upper bound on each subspace's dimension. "auto" looks up to 24, or to 12 if
+        the rows observe little.
     lam : float or "auto"
         The fusion strength, for rows scaled to length 1.
     method : "adaptive" or "paper"
@@ -139,7 +142,9 @@ class FusionSubspaceClustering(ClusterMixin, BaseEstimator):
             census = _census(table, self.n_jobs)
             frame = _frame(census.mean, census.std, self.affine)
             usable = self._usable_rows(table, census, ask)
-            found = self._cluster(table, frame, usable, ask._replace(rank=self._lifted(ask.rank)))
+            lifted = ask._replace(rank=self._lifted(ask.rank))
+            with _one_blas_thread(when=table.size < _SMALL):
+                found = self._cluster(table, frame, usable, lifted)
         _learn_columns(self, X)
         self._caution(census, found)
         return self
@@ -308,7 +313,7 @@ class FusionSubspaceClustering(ClusterMixin, BaseEstimator):
                 f"n_clusters='auto' chose {self.n_clusters_}, the edge of its search range. "
                 "There may be more clusters: pass n_clusters."
             )
-        if self.rank == "auto" and rank + bool(self.affine) >= _RANK_BOUNDS[-1]:
+        if self.rank == "auto" and rank + bool(self.affine) == self.rank_scores_.shape[1] > 1:
             _warn(
                 f"rank='auto' reached {rank}, the edge of its search range. Either the rows are "
                 "only roughly low-dimensional, or they need more: pass rank."

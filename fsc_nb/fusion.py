@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .blocks import _in_threads
-from .grassmann import _leading, orthonormalize
+from .grassmann import _leading, _side_by_side, orthonormalize
 from .masked import _TINY, Floats, _masked_loss, _paired_lstsq, _split, _unit
 from .neighbours import _strongest, sparsify
 
@@ -34,13 +34,20 @@ def local_bases(
     return orthonormalize(_leading(near, rank))
 
 # %% ../nbs/method/12_fusion.ipynb #ce963820
+_ALL_PAIRS = 800  # up to this many basis vectors, one product of all beats one for each edge
+
+
 def _edge_overlaps(U: Floats, edges: sparse.coo_array) -> tuple[Floats, Floats]:
     "For each edge (i, j): the (r, r) matrix `Ujᵀ Ui`, and the projector distance."
-    _, d, r = U.shape
-    overlaps, step = np.empty((edges.nnz, r, r)), max(_CELLS // (8 * d * r), 1)
-    for start in range(0, edges.nnz, step):
-        part = slice(start, start + step)
-        overlaps[part] = U[edges.col[part]].mT @ U[edges.row[part]]
+    n, d, r = U.shape
+    if n * r <= _ALL_PAIRS:
+        columns = _side_by_side(U)
+        overlaps = (columns.T @ columns).reshape(n, r, n, r)[edges.col, :, edges.row]
+    else:
+        overlaps, step = np.empty((edges.nnz, r, r)), max(_CELLS // (32 * d * r), 1)
+        for start in range(0, edges.nnz, step):
+            part = slice(start, start + step)
+            overlaps[part] = U[edges.col[part]].mT @ U[edges.row[part]]
     return overlaps, np.maximum(2 * r - 2 * np.square(overlaps).sum((1, 2)), 0)
 
 
@@ -56,7 +63,7 @@ def log_objective(
     penalty = edges.data @ np.log(eps + _edge_overlaps(U, edges)[1])
     return float(_paired_lstsq(*_split(X), U, _RIDGE).loss.sum() + lam * eps / 2 * penalty)
 
-# %% ../nbs/method/12_fusion.ipynb #53a3f7d3
+# %% ../nbs/method/12_fusion.ipynb #afc5e6c4
 def _attraction(U: Floats, edges: sparse.coo_array, eps: float) -> Floats:
     "`Σj sij (Pi + Pj) Ui` for each row, with the majoriser's weights `s`."
     n, d, r = U.shape
@@ -67,7 +74,7 @@ def _attraction(U: Floats, edges: sparse.coo_array, eps: float) -> Floats:
     others = (blocks @ U.mT.reshape(n * r, d)).reshape(n, r, d).mT
     return others + np.bincount(edges.row, s, n)[:, None, None] * U
 
-# %% ../nbs/method/12_fusion.ipynb #e5712b34
+# %% ../nbs/method/12_fusion.ipynb #4bbe7814
 def _row_pull(U: Floats, values: Floats, mask: Floats) -> Floats:
     "`x̂ x̂ᵀ U / (1 + ridge)` for each row, where `x̂` is the row completed by its own subspace."
     coef = _paired_lstsq(values, mask, U, _RIDGE).coef
@@ -86,7 +93,7 @@ def fusion_step(
     pull = _row_pull(U, *_split(X)) + 2 * lam * _attraction(U, sparse.coo_array(weights), eps)
     return orthonormalize(pull + 1e-9 * U)  # a direction that nothing pulls stays put
 
-# %% ../nbs/method/12_fusion.ipynb #f0a66825
+# %% ../nbs/method/12_fusion.ipynb #a753f019
 def _misfits(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
     "The squared residual of every unit row (first axis) on every subspace (second axis)."
     n, d, r = U.shape
@@ -99,7 +106,7 @@ def _misfits(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
     losses = _in_threads(lambda V: _masked_loss(values, mask, V, 1e-6)[0], parts, n_jobs)
     return np.vstack(list(losses)).T
 
-# %% ../nbs/method/12_fusion.ipynb #f03d7cac
+# %% ../nbs/method/12_fusion.ipynb #4b3ac242
 _LIKED = 15  # how many subspaces a row counts as explaining it well
 _JUDGES = 600  # most subspaces that rows are compared on; more cost time and change little
 
@@ -124,7 +131,7 @@ def _unit_observed(X: Floats) -> Floats:
     "Rows whose observed entries have length 1, with their holes kept."
     return np.where(np.isnan(X), np.nan, _unit(_split(X)[0]))
 
-# %% ../nbs/method/12_fusion.ipynb #e3fd376b
+# %% ../nbs/method/12_fusion.ipynb #c95a74bc
 class Fusion(NamedTuple):
     "What `fuse` found."
 
@@ -132,7 +139,7 @@ class Fusion(NamedTuple):
     bases: Floats  # (n, d, r), one subspace for each row
     lam: float  # the strength in the last round
 
-# %% ../nbs/method/12_fusion.ipynb #c95a74bc
+# %% ../nbs/method/12_fusion.ipynb #9e00f188
 def _edges(graph: Floats) -> Floats:
     "The sparse graph that fusion runs along, scaled to a total weight of about 1 for each row."
     weights = sparsify(graph)

@@ -13,6 +13,7 @@ from numbers import Real
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
@@ -192,13 +193,12 @@ class SubspaceImputer(TransformerMixin, BaseEstimator):
 
     def _marked(self, table: Any) -> Any:
         "The table with NaN for `missing_values`."
+        if pd.isna(self.missing_values) is True:  # NaN, None or pandas.NA
+            return table
         if not isinstance(self.missing_values, Real):
             raise ValueError(
-                f"missing_values={self.missing_values!r} is not allowed. Use a number, or "
-                "numpy.nan, which also covers None and pandas.NA."
+                f"missing_values={self.missing_values!r} is not allowed. Use a number or NaN."
             )
-        if np.isnan(self.missing_values):
-            return table
         return np.where(table == self.missing_values, np.nan, table)
 
     def _kept(self) -> NDArray[np.bool_]:

@@ -144,6 +144,9 @@ def _refined(
     (n, d), q = X.shape, near.rows.shape[1]
     if near.whitened and rank < q and (~np.isnan(X)).sum() >= 2 * q * (n + d - q):
         X = near.rows  # the coordinates are well determined, and far shorter than the rows
+    size = n / (labels.max() + 1)
+    if rank >= size:  # the other rows of a cluster cannot fix that many directions
+        rank = max(int(size // 2), 1)
     start = initial_mixture(X, labels, rank, steps=8 * near.whitened)
     labels, _, settled = refine(X, labels, start, graph if near.whitened else None, max_iter)
     return labels, settled

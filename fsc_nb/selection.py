@@ -46,7 +46,9 @@ _SUPPORTED = (0.1, 3)
 def _support(model: Mixture) -> Floats:
     "For each cluster and direction, (K, r): its squared length over the uncertainty in it."
     length, doubt = _energies(model)
-    return np.where(length > 1e-3 * model.noise[:, None], length / (doubt + _TINY), 0)
+    return np.where(
+        length > 1e-3 * model.noise[:, None], length / (doubt + 1e-15 * length + _TINY), 0
+    )
 
 
 def supported_ranks(
@@ -68,10 +70,18 @@ def _truncated(model: Mixture, ranks: Ints) -> Mixture:
 _RANK_BOUNDS = (12, 24)  # a step costs r³, so the higher bound is tried only when it is needed
 
 
+def _most_rank(X: Floats) -> int:
+    "The highest rank that the rows can test. An entry at its column's usual value tests nothing."
+    usual = np.nanmedian(np.where(np.isnan(X).all(0), 0, X), axis=0)
+    telling = np.median((np.abs(X - usual) > 0).sum(1))
+    return int(np.clip(2 * telling // 3, *_RANK_BOUNDS))
+
+
 def _fit_any_rank(X: Floats, labels: Ints, max_iter: int, tol: float) -> MixtureFit:
     "`fit_mixture` with a bound on the rank that no cluster reaches, if there is one."
-    for bound in _RANK_BOUNDS:
-        fit = fit_mixture(X, labels, max(min(bound, X.shape[1] - 1), 1), max_iter, tol)
+    bounds = np.clip([_RANK_BOUNDS[0], _most_rank(X)], 1, max(X.shape[1] - 1, 1))
+    for bound in np.unique(bounds):
+        fit = fit_mixture(X, labels, int(bound), max_iter, tol)
         if supported_ranks(fit.model).max() < bound:
             break
     return fit

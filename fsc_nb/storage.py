@@ -38,11 +38,16 @@ def _atomic(path: str | os.PathLike[str]) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 # %% ../nbs/api/09_storage.ipynb #804ce01c
+def _plain_value(value: object) -> object:
+    "A NumPy scalar as Python's own. The only other such argument is `pandas.NA`."
+    return value.item() if isinstance(value, np.generic) else None
+
+
 def _write_state(path: str | os.PathLike[str], kind: str, state: dict[str, Any]) -> None:
     "Save arrays as arrays and everything else as JSON, in one `.npz`."
     arrays: dict[str, Any] = {k: v for k, v in state.items() if isinstance(v, np.ndarray)}
     plain = {name: value for name, value in state.items() if name not in arrays}
-    header = json.dumps({"kind": kind, "state": plain}, default=lambda number: number.item())
+    header = json.dumps({"kind": kind, "state": plain}, default=_plain_value)
     with _atomic(path) as scratch, scratch.open("wb") as file:
         np.savez_compressed(file, allow_pickle=False, format=_FORMAT, header=header, **arrays)
 

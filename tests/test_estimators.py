@@ -141,6 +141,7 @@ def test_imputer_ignores_units_and_takes_another_mark(clear, capsys):
     assert_allclose(SubspaceImputer(n_jobs=2).fit_transform(X * units) / units, expected)
     marked = SubspaceImputer(missing_values=-999, verbose=True)
     assert_allclose(marked.fit_transform(np.nan_to_num(X, nan=-999)), expected)
+    assert_allclose(SubspaceImputer(missing_values=pd.NA).fit_transform(X), expected)
     assert "models" in capsys.readouterr().err
 
 
