@@ -7,6 +7,11 @@ format:
     theme: cosmo
     css: styles.css
     toc: true
+    code-overflow: wrap
+    grid:
+      sidebar-width: 230px
+      body-width: 900px
+      margin-width: 190px
 
 website:
   title: fsc_nb

@@ -18,7 +18,7 @@ from pathlib import Path
 import charset_normalizer
 from python_calamine import CalamineError, CalamineWorkbook
 
-# %% ../nbs/api/10_cells.ipynb #d4848307
+# %% ../nbs/api/10_cells.ipynb #c183a93f
 Cell = str | float
 Grid = list[list[Cell]]
 
@@ -55,7 +55,7 @@ def _decode(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
     name = guess.encoding if guess else "cp1252"
     return raw.decode(name, errors="replace"), name
 
-# %% ../nbs/api/10_cells.ipynb #db365775
+# %% ../nbs/api/10_cells.ipynb #0ead1d5a
 _SEPARATORS = "\t;|, "  # in order of trust: a comma can be a decimal mark, and a space anything
 
 
@@ -94,7 +94,7 @@ def _text_grid(raw: bytes, encoding: str | None) -> tuple[Grid, str]:
         ) from None
     return grid, f"{encoding} text separated by {separator!r}"
 
-# %% ../nbs/api/10_cells.ipynb #c536bac5
+# %% ../nbs/api/10_cells.ipynb #5ee8a482
 def _sheet_cell(value: object) -> Cell:
     "A number as it is, and anything else as text."
     return float(value) if type(value) in (int, float) else str(value)  # type: ignore[arg-type]

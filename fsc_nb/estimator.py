@@ -336,7 +336,7 @@ class FusionSubspaceClustering(ClusterMixin, BaseEstimator):
         likelihood, seen = _sum_rows(self._fitted.totals, table, self.n_jobs)
         return float(likelihood), seen
 
-# %% ../nbs/api/00_estimator.ipynb #faf65fdf
+# %% ../nbs/api/00_estimator.ipynb #36e1d6ba
 def fusion_path(
     X: Any,  # (n, d) array or DataFrame; NaN where missing
     rank: int,  # dimension of the subspaces

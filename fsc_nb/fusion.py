@@ -108,7 +108,7 @@ def _misfits(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
 
 # %% ../nbs/method/12_fusion.ipynb #4b3ac242
 _LIKED = 15  # how many subspaces a row counts as explaining it well
-_JUDGES = 600  # most subspaces that rows are compared on; more cost time and change little
+_JUDGES = 600  # most subspaces that rows are compared on, which bounds the time
 
 
 def agreement(

@@ -45,8 +45,8 @@ from fsc_nb.validation import (
 # %% ../nbs/api/01_imputer.ipynb #27bdc5aa
 # Rows for each cluster, and the rank that so many rows can support: from coarse to fine.
 _SIZES = ((160, 12), (90, 10), (50, 8), (30, 6))
-_STEPS = 15  # more would fit the observed entries better, and predict the others no better
-_MOST_ROWS = 10_000  # that the models learn from; the error has levelled off by then
+_STEPS = 15  # of each stage; an average of rough models needs no more
+_MOST_ROWS = 10_000  # that the models learn from, which bounds the time of a fit
 
 
 def _member(X: Floats, sample: Floats, labels: Ints, rank: int) -> Mixture:

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from itertools import pairwise
 from pathlib import Path
 
 from nbdev.serve import proc_nbs
@@ -26,8 +27,28 @@ def relink(notebook: Path, top: Path) -> None:
     "Make nbdev's links to symbols relative, and drop its links to a source repository."
     up = "../" * len(notebook.relative_to(top).parent.parts)
     text = notebook.read_text(encoding="utf-8")
+    text = re.sub(r"output-file: [\w.]+\\n", "", text)
     text = re.sub(rf"\[source\]\({SOURCE_HOST}[^)]*\)(\{{[^}}]*\}})?", "", text)
-    notebook.write_text(re.sub(rf"{DOC_HOST}/+", up, text), encoding="utf-8")
+    text = re.sub(rf"\[\[(`[^`]+`)\]\({DOC_HOST}[^)]*\)\]", r"[\1]", text)  # a link in a link
+
+    def local(match: re.Match[str]) -> str:  # nbdev drops a page's number, and smalldocs does not
+        page = next((top / match[1]).glob(f"[0-9][0-9]_{match[2]}.ipynb"))
+        return f"{up}{match[1]}/{page.stem}.html"
+
+    notebook.write_text(re.sub(rf"{DOC_HOST}/+(\w+)/(\w+)\.html", local, text), encoding="utf-8")
+
+
+def trim_signatures(notebook: Path) -> None:
+    "Keep only a symbol's heading where its source follows, and shorten what nbdev spells out."
+    contents = json.loads(notebook.read_text("utf-8"))
+    for cell, following in pairwise([*contents["cells"], {"source": ""}]):
+        for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+            if (text := "".join(data.get("text/markdown", ""))).startswith("---"):
+                if "Exported source" in "".join(following["source"]):
+                    text = text.partition("```")[0]
+                text = re.sub(r"```python[^`]*VAR_POSITIONAL[^`]*```", "", text)
+                data["text/markdown"] = re.sub(r"int \| numpy\.random[^=]*", "Seed", text)
+    notebook.write_text(json.dumps(contents), "utf-8")
 
 
 def katex() -> Path:
@@ -60,6 +81,7 @@ def site() -> None:
     processed = proc_nbs(force=True)
     for notebook in processed.rglob("*.ipynb"):
         relink(notebook, processed)
+        trim_signatures(notebook)
     for command in (["render", "--strict"], ["check"]):
         smalldocs = Path(sys.executable).with_name("smalldocs")
         subprocess.run([smalldocs, *command], cwd=processed, check=True)

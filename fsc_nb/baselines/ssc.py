@@ -30,7 +30,7 @@ def _self_expression(X: Floats, alpha: float, steps: int = 100) -> Floats:
     values, mask = _split(X)
     weight = _fit_weights(values, alpha)
     U, s, Vt = np.linalg.svd(values, full_matrices=False)
-    rho = min(float(np.median(weight)), 1e4) / 2  # any value converges; this one soonest
+    rho = min(float(np.median(weight)), 1e4) / 2  # ADMM's step; it affects only the speed
     gain = weight * s / (weight * s**2 + rho)
     C, dual, target = np.zeros((len(X), len(X))), np.zeros((len(X), len(X))), values @ Vt.T
     A = C
