@@ -8,10 +8,6 @@ format:
     css: styles.css
     toc: true
     code-overflow: wrap
-    grid:
-      sidebar-width: 230px
-      body-width: 900px
-      margin-width: 190px
 
 website:
   title: fsc_nb

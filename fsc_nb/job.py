@@ -50,13 +50,22 @@ def _describe_table(table: TableFile) -> list[str]:
     ]
 
 
+_CLEAR = 1.0  # a lower score means that no eigenvalue is even e times the one before
+_LOPSIDED = 0.95  # if one cluster has more of the rows, the others may be mere outliers
+
+
 def _describe_model(model: FusionSubspaceClustering) -> str:
-    "What was found."
-    sizes = np.bincount(model.labels_[model.labels_ >= 0])
-    return (
+    "What was found, and whether the number of clusters was a close call."
+    sizes, scores = np.bincount(model.labels_[model.labels_ >= 0]), model.cluster_scores_
+    found = (
         f"Found {model.n_clusters_} cluster(s) of {_some(sizes, 12)} rows, "
         f"with dimension(s) {_some(model.ranks_, 12)}."
     )
+    chosen = model.n_clusters_ > 1 and len(scores) > 1
+    if not chosen or max(scores.values()) >= _CLEAR and sizes.max() < _LOPSIDED * sizes.sum():
+        return found
+    best = _some(sorted(scores, key=scores.__getitem__, reverse=True)[:4])
+    return f"{found}\nThe number of clusters is in doubt (best: {best}). Try --clusters."
 
 # %% ../nbs/api/12_job.ipynb #f9111c04
 def _label_table(table: TableFile, model: FusionSubspaceClustering) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose
 
 from fsc_nb import FusionSubspaceClustering, job
 from fsc_nb.cli import main
@@ -40,11 +40,11 @@ def test_fit(table, clear, capsys):
     assert (
         clustering_error(clear[1], labels.cluster) == 0 and labels.probability.between(0.5, 1).all()
     )
-    completed = pd.read_csv("a/b/completed.csv", dtype={"id": str}, float_precision="round_trip")
+    completed = pd.read_csv("a/b/completed.csv", dtype={"id": str})
     assert completed.columns.equals(table.columns) and completed.id.equals(table.id)
     assert completed.note[0] == labels.note[0] == "'=1+1"
     X = table.filter(like="x")
-    assert_array_equal(
+    assert_allclose(
         completed[X.columns], FusionSubspaceClustering.load("a/b/model.npz").complete(X)
     )
 

@@ -7,6 +7,7 @@ from sklearn.impute import KNNImputer
 
 from experiments.common import hopkins, kt3dmoseg, yaleb
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
+from fsc_nb.cli import main
 from fsc_nb.datasets import hide_entries, load_hopkins, load_kt3dmoseg, load_yaleb
 from fsc_nb.metrics import completion_error
 from fsc_nb.sweeps import sweep
@@ -64,3 +65,9 @@ def test_a_damaged_file_is_named(tmp_path, load, name):
     (tmp_path / name).write_bytes(b"half a download")
     with pytest.raises(ValueError, match=f"{name}.*Download it again"):
         load(tmp_path)
+
+
+@pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning")
+def test_the_command_admits_an_unclear_choice(data, tmp_path, capsys):
+    assert main(["fit", str(next(data("mice").glob("*.xls"))), "--out", str(tmp_path)]) == 0
+    assert "number of clusters is in doubt" in capsys.readouterr().out

@@ -41,7 +41,7 @@ def relink(notebook: Path, top: Path) -> None:
 def trim_signatures(notebook: Path) -> None:
     "Keep only a symbol's heading where its source follows, and shorten what nbdev spells out."
     contents = json.loads(notebook.read_text("utf-8"))
-    for cell, following in pairwise([*contents["cells"], {"source": ""}]):
+    for cell, following in pairwise(contents["cells"] + [{"source": ""}]):
         for data in (output.get("data", {}) for output in cell.get("outputs", [])):
             if (text := "".join(data.get("text/markdown", ""))).startswith("---"):
                 if "Exported source" in "".join(following["source"]):
