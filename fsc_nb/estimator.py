@@ -297,7 +297,9 @@ class FusionSubspaceClustering(ClusterMixin, BaseEstimator):
         "Say what limits the result."
         counts, names = census.per_row, getattr(self, "feature_names_in_", None)
         if len(rows := np.flatnonzero(counts == 0)):
-            _warn(f"Nothing is observed in row(s) {_some(rows)}. They get the label -1.")
+            _warn(
+                f"Nothing is observed in row(s) {_some(rows)}, counted from 0. Their label is -1."
+            )
         if len(columns := np.flatnonzero(census.per_column == 0)):
             shown = _some(columns if names is None else names[columns])
             _warn(f"Nothing is observed in column(s) {shown}. complete() fills them with 0.")

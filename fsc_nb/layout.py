@@ -95,7 +95,15 @@ _ID = re.compile(
     r"(?i:^(#|no\.?|nr\.?|index|idx|row|row[ _]?(number|no|nr|num)|unnamed: ?\d+)$"
     r"|(^|[\W_])id$|^id[\W_])|[a-z]I[Dd]$"
 )
-_CORNER = ("id", "name", "sample", "gene", "subject", "label")  # heads of a column of names
+_CORNER = (
+    "id",
+    "name",
+    "sample",
+    "gene",
+    "subject",
+    "patient",
+    "label",
+)  # heads of a column of names
 
 
 def _is_header(first: list[Cell], others: Grid, decimal: str) -> bool:

@@ -18,7 +18,17 @@ import numpy as np
 import pandas as pd
 
 from .cells import _MOST_BYTES, Cell, Grid, _check_bytes, _read_grid
-from .layout import _ID, _asides, _body, _filled, _has_number, _is_header, _names, _text
+from fsc_nb.layout import (
+    _CORNER,
+    _ID,
+    _asides,
+    _body,
+    _filled,
+    _has_number,
+    _is_header,
+    _names,
+    _text,
+)
 from .masked import Floats
 from .numerals import _decimal_mark, _number
 from .validation import _some
@@ -40,17 +50,17 @@ class TableFile:
         return self.frame.drop(columns=list(self.left_out))
 
 # %% ../nbs/api/03_tables.ipynb #e715f48c
-def _why_not(name: str, values: Floats, place: int) -> str | None:
+def _why_not(name: str, values: Floats) -> str | None:
     "Why a column of numbers is no feature, if it is none."
     if np.isnan(values).all():
         return "empty"
-    if _ID.search(name) and (values[~np.isnan(values)] % 1 == 0).all():
+    whole, distinct = (values[~np.isnan(values)] % 1 == 0).all(), len(set(values)) == len(values)
+    if whole and (_ID.search(name) or distinct and name.lower() in _CORNER):
         return "an id"
     if re.search(r"(?i)(^|[\W_])(date|datum|day)$", name) and 2e4 < np.nanmedian(values) < 8e4:
         return "dates"  # as the day numbers that a spreadsheet keeps
-    counts = len(values) > 3 and values[0] % 1 == 0 and (np.diff(values) == 1).all()
-    unnamed = name == "column 1" and place == 0 and len(set(values)) == len(values) > 20
-    return "row numbers" if counts or unnamed and (np.diff(np.sort(values)) == 1).all() else None
+    steps = np.diff(np.sort(values) if len(values) > 20 else values)  # a few may do so by chance
+    return "row numbers" if whole and len(values) > 3 and (steps == 1).all() else None
 
 
 def _parse(
@@ -90,11 +100,11 @@ def _read_npy(path: Path) -> Floats:
 
 # %% ../nbs/api/03_tables.ipynb #d5370487
 def _column(
-    name: str, place: int, cells: list[Cell], decimal: str, where: Callable[[int], str]
+    name: str, cells: list[Cell], decimal: str, where: Callable[[int], str]
 ) -> Floats | str:
     "A feature's values, or the reason why this column is none."
     values = _parse(name, cells, decimal, where)
-    return "text" if values is None else _why_not(name, values, place) or values
+    return "text" if values is None else _why_not(name, values) or values
 
 # %% ../nbs/api/03_tables.ipynb #3fc1623f
 def _file_decimal(rows: Grid) -> str:
@@ -132,7 +142,7 @@ def _from_grid(
     data, left_out = dict[str, Floats | list[str]](), {}
     for j, name in enumerate(names):
         cells = [row[j] for row in rows]
-        found = "ignored" if name in ignored else _column(name, j, cells, mark, partial(where, j))
+        found = "ignored" if name in ignored else _column(name, cells, mark, partial(where, j))
         if isinstance(found, str):
             left_out[name] = found
         data[name] = [_text(cell) for cell in cells] if isinstance(found, str) else found

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_array_equal
 
 from fsc_nb import FusionSubspaceClustering, job
 from fsc_nb.cli import main
@@ -44,7 +44,7 @@ def test_fit(table, clear, capsys):
     assert completed.columns.equals(table.columns) and completed.id.equals(table.id)
     assert completed.note[0] == labels.note[0] == "'=1+1"
     X = table.filter(like="x")
-    assert_allclose(
+    assert_array_equal(
         completed[X.columns], FusionSubspaceClustering.load("a/b/model.npz").complete(X)
     )
 

@@ -1,6 +1,7 @@
 """A file as people save it reads as the clean one does."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -58,6 +59,9 @@ SAME = {
     "R's row names": lines(HEADER, *(f'"{i + 1}",{line}' for i, line in enumerate(LINES))),
     "an id": lines(
         "PatientID," + HEADER, *(f"{97 * i % 13},{line}" for i, line in enumerate(LINES))
+    ),
+    "numbered samples": lines(
+        "Sample," + HEADER, *(f"{97 * i % 13},{x}" for i, x in enumerate(LINES))
     ),
     "a stray byte": CLEAN.encode().replace(b"bob", b"b\xe9b"),
 }
@@ -118,3 +122,9 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         file.truncate(2 * 10**9)  # sparse: it takes no disk
     with pytest.raises(ValueError, match="2.0 GB, and the limit"):
         read_table(tmp_path / "huge.csv")
+
+
+def test_shuffled_row_numbers_are_no_feature(read):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.random(30), "run": rng.permutation(30), "n": np.arange(30) // 2})
+    assert read(frame.to_csv(index=False)).left_out == {"run": "row numbers"}
