@@ -18,7 +18,7 @@ from .masked import Floats, Ints, Seed, _standard, masked_lstsq
 from .mixture import Mixture, MixtureFit, fit_mixture, initial_mixture
 from .neighbours import Neighbours, neighbour_graph
 from .path import _PILOT_CLUSTERS, _path
-from .refinement import refine
+from .refinement import Refinement, _reshuffled, refine
 from fsc_nb.selection import (
     _MOST_CLUSTERS,
     _bic,
@@ -137,6 +137,9 @@ def _cut(graph: Floats, n_clusters: int, rank: int, chosen: bool = False) -> Int
     return spectral_clustering(graph, n_clusters, least)
 
 
+_POOR_START = 0.1  # if refinement moves more of the rows than this, it gets a second attempt
+
+
 def _refined(
     X: Floats, labels: Ints, near: Neighbours, graph: Floats, rank: int, max_iter: int
 ) -> tuple[Ints, bool]:
@@ -147,9 +150,15 @@ def _refined(
     size = n / (labels.max() + 1)
     if rank >= size:  # the other rows of a cluster cannot fix that many directions
         rank = max(int(size // 2), 1)
-    start = initial_mixture(X, labels, rank, steps=8 * near.whitened)
-    labels, _, settled = refine(X, labels, start, graph if near.whitened else None, max_iter)
-    return labels, settled
+
+    def attempt(labels: Ints) -> Refinement:
+        start = initial_mixture(X, labels, rank, steps=8 * near.whitened)
+        return refine(X, labels, start, graph if near.whitened else None, max_iter)
+
+    best = attempt(labels)
+    if not near.whitened and np.mean(best.labels != labels) > _POOR_START and size >= 2:
+        best = min(best, attempt(_reshuffled(best.labels, graph)), key=lambda found: found.noise)
+    return best.labels, best.settled
 
 # %% ../nbs/method/18_pipeline.ipynb #fb726f82
 _APART = 1e-3  # a second eigenvalue below this leaves no doubt that the graph has two pieces
