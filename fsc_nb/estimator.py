@@ -262,8 +262,7 @@ class FusionSubspaceClustering(ClusterMixin, BaseEstimator):
     def _cluster(self, table: Table, frame: _Frame, usable: Ints, ask: _Settings) -> _Result:
         "Run the method on all rows or on a sample, and keep what it finds."
         method, rows = _METHODS[self.method], _Lifted(table, frame.lift)
-        sampled = self.method != "paper" and len(table) > _ALL_ROWS
-        if sampled and len(usable) > _ALL_ROWS:
+        if self.method != "paper" and len(usable) > _ALL_ROWS:
             found, seen = _on_sample(method, rows, usable, ask)
             found = found._replace(fit=_on_all_rows(rows, found.fit.model, ask))
             labelled = np.array([], dtype=int)

@@ -161,7 +161,7 @@ def fuse(
     X: Floats,  # (n, d), NaN where missing
     graph: Floats,  # (n, n) neighbour weights
     rank: int,  # dimension of each row's subspace
-    lam: float | None = None,  # fusion strength; None follows the residuals
+    lam: float | None = None,  # fusion strength; None sets it by how far neighbours disagree
     rounds: int = 2,  # how often the graph is rebuilt
     n_jobs: int | None = None,  # threads
 ) -> Fusion:

@@ -26,7 +26,7 @@ from .masked import Floats, Ints, Seed
 from .mixture import Mixture, _iterate, _sums, fit_mixture
 from .neighbours import neighbour_graph
 from .path import _PILOT_CLUSTERS
-from .pipeline import _PILOT_RANK, _most_clusters
+from .pipeline import _most_clusters, _Settings, _working_rank
 from .sampling import _ALL_ROWS, _SAMPLE
 from .selection import spectrum_scores
 from .spectral import spectral_clustering
@@ -59,10 +59,8 @@ def _member(X: Floats, sample: Floats, labels: Ints, rank: int) -> Mixture:
 
 def _committee(X: Floats, n_jobs: int | None, report: Callable[[str], object]) -> list[Mixture]:
     "Mixtures of several sizes, from cuts of one fused graph. The rows of `X` come in random order."
-    sample, rank = (
-        X[: len(X) if len(X) <= _ALL_ROWS else _SAMPLE],
-        max(min(_PILOT_RANK, X.shape[1] // 2), 1),
-    )
+    sample = X if len(X) <= _ALL_ROWS else X[:_SAMPLE]
+    rank = _working_rank(X, _Settings())
     report("fusion")
     near = neighbour_graph(sample, _PILOT_CLUSTERS * rank)
     graph = fuse(near.rows, near.graph, rank, n_jobs=n_jobs).graph
