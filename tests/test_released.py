@@ -17,6 +17,7 @@ from numpy.testing import assert_allclose, assert_equal
 
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.cli import main
+from fsc_nb.metrics import clustering_error
 from tools.interface import describe, flags
 
 DATA = Path(__file__).parent / "data"
@@ -159,3 +160,53 @@ def test_the_files_and_pickles_of_format_2(then):
             imputed = imputer.transform(mixed)
             assert_allclose(imputed[:, :-1].astype(float), expected["imputed"], 1e-4, 1e-4)
             assert imputed[:, -1].tolist() == expected["levels"].tolist()
+
+
+SECOND = DATA / "release_174b0b3"
+
+
+@pytest.fixture(scope="module")
+def second():
+    "The pickles of the second release, and what its models answered."
+    with np.load(SECOND / "expected.npz") as expected:
+        return pickle.loads((SECOND / "pickles.pkl").read_bytes()), dict(expected)
+
+
+@pytest.mark.parametrize("name", ["groups", "subspaces", "weighted"])
+def test_a_model_of_the_second_release(second, name):
+    pickled, expected = second
+    saved, X = FusionSubspaceClustering.load(SECOND / f"{name}.npz"), expected[f"{name}.X"]
+    for model in saved, pickled[name], pickle.loads(pickle.dumps(saved)):
+        found = vars(model) | {
+            "X": X,
+            "predict_proba": model.predict_proba(X),
+            "complete": model.complete(X, return_std=True),
+            "subspaces_": np.hstack(model.subspaces_),
+            "cluster_scores_": list(model.cluster_scores_.items()),
+            "partitions_": list(model.partitions_.values()),
+        }
+        assert found["graph_"] == expected[f"{name}.graph_"]
+        for key in (key for key in expected if key.startswith(name) and "graph" not in key):
+            assert_allclose(found[key.partition(".")[2]], expected[key], 1e-4, 1e-4, err_msg=key)
+
+
+def test_the_other_pickles_of_the_second_release(second):
+    (pickled, expected), table = second, pd.read_csv(SECOND / "table.csv")
+    for imputer in SubspaceImputer.load(SECOND / "imputer.npz"), pickled["imputer"]:
+        imputed = imputer.transform(table)
+        assert_allclose(imputed[:, :-1].astype(float), expected["imputed"], 1e-4, 1e-4)
+        assert imputed[:, -1].tolist() == expected["levels"].tolist()
+    for name in "groups", "subspaces":  # an estimator that names its stages can still be fitted
+        labels = pickled["staged"].fit_predict(expected[f"{name}.X"])
+        assert clustering_error(expected[f"{name}.labels_"], labels) == 0
+    found = pickled["clustering"]
+    assert found.partition.graph == "overlap" and found.scaling.apply(np.ones((1, 12))).size == 12
+
+
+def test_the_command_of_the_second_release(tmp_path):
+    table, then = str(SECOND / "table.csv"), pd.read_csv(SECOND / "labels.csv")
+    assert main(["apply", str(SECOND / "command.npz"), table, "--out", str(tmp_path / "a")]) == 0
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "a" / "labels.csv"), then)
+    assert main(["fit", table, "--out", str(tmp_path / "b")]) == 0
+    now = pd.read_csv(tmp_path / "b" / "labels.csv")
+    assert now.columns.equals(then.columns) and clustering_error(then.cluster, now.cluster) == 0
