@@ -49,12 +49,17 @@ website:
           - adaptive/02_fusion.ipynb
           - core/07_spectral.ipynb
           - core/09_selection.ipynb
+          - adaptive/05_choice.ipynb
+          - adaptive/14_trial.ipynb
+          - adaptive/06_refinement.ipynb
+          - adaptive/13_search.ipynb
+          - adaptive/11_views.ipynb
           - adaptive/03_kernel.ipynb
           - adaptive/04_stability.ipynb
-          - adaptive/05_choice.ipynb
-          - adaptive/06_refinement.ipynb
+          - adaptive/12_groups.ipynb
           - core/04_mixture.ipynb
           - adaptive/07_models.ipynb
+          - adaptive/15_hierarchy.ipynb
           - adaptive/08_path.ipynb
           - section: Filling the holes
             contents:

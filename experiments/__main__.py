@@ -11,9 +11,11 @@ SIMULATED = [accuracy.accuracy, ablation.stages, accuracy.phase, paper.simulatio
 SIMULATED += [paper.paths, selection.cost, selection.ranks, selection.generous, selection.strength]
 SIMULATED += [paper.bound, completion.intervals]
 SIMULATED += [departures.departures, departures.lam_curves, departures.step_curves]
-SIMULATED += [departures.fills, accuracy.border, groups.outside]
+SIMULATED += [departures.fills, accuracy.border, groups.outside, groups.kinds]
+SIMULATED += [selection.unions]
 # These need FSC_DATA even in miniature.
-REAL = [selection.clusters, paper.motion, paper.faces, groups.groups]
+REAL = [selection.clusters, paper.motion, paper.faces, groups.groups, groups.mixed, groups.large]
+REAL += [ablation.choices]
 REAL += [completion.imputation, completion.widths, completion.levels]
 EXPERIMENTS = {experiment.__name__: experiment for experiment in SIMULATED + REAL}
 

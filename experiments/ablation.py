@@ -19,8 +19,9 @@ from fsc_nb.adaptive.algorithm import (
 )
 from fsc_nb.adaptive.fusion import Fusion, agreement
 from fsc_nb.adaptive.graphs import Neighbours, whitened_graph
+from fsc_nb.adaptive.groups import find_groups
 from fsc_nb.adaptive.kernel import kernel_graph, local_fill
-from fsc_nb.adaptive.stability import diffusion_partitions
+from fsc_nb.adaptive.stability import diffusion_map, walk_spectrum, ward_cutter
 from fsc_nb.core.arrays import Floats, normalize_observed
 from fsc_nb.core.constants import AGREEMENT_FLOOR, EXTRA_RANK, FIRST_GRAPH_POWER, PILOT_CLUSTERS
 from fsc_nb.core.graphs import edge_weights, overlap_graph, sparsify
@@ -65,7 +66,9 @@ def subspaces_always(X: Floats, partition: Partition, settings: Settings) -> Par
 
 def kernel_always(X: Floats, partition: Partition, settings: Settings) -> Partition:
     K, graph = partition.labels.max() + 1, kernel_graph(local_fill(X / common_units(X)))
-    return Partition(diffusion_partitions(graph, [K])[0][K], graph, "kernel", {}, {})
+    return Partition(
+        ward_cutter(diffusion_map(*walk_spectrum(graph, K)))(K), graph, "kernel", {}, {}
+    )
 
 
 def in_sample_em(

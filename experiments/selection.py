@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.ablation import replaced, subspaces_always
 from experiments.common import SEEDS, Rows, Run, hopkins
+from experiments.planted import UNIONS, union
 from fsc_nb import FusionSubspaceClustering
 from fsc_nb.adaptive.peeling import peel_subspaces
 from fsc_nb.metrics import clustering_error
@@ -27,6 +29,14 @@ def clusters(run: Run) -> pd.DataFrame:
     alone = run.sweep({"spectrum": models["spectrum"]}, [{}], range(155), data=hopkins, tell=())
     tables = {"simulation": simulated, "Hopkins 155": real, "Hopkins 155, told nothing": alone}
     return pd.concat([table.assign(data=name) for name, table in tables.items()])
+
+
+def unions(run: Run) -> pd.DataFrame:
+    "Unions of subspaces whose number is hard to find: told nothing, by the cut alone, and told all."
+    cases, whole = [{"case": case} for case in UNIONS], FusionSubspaceClustering()
+    untold = {"told nothing": whole, "the eigengap": replaced(choice=subspaces_always)}
+    told = run.sweep({"told K and r": whole}, cases, SEEDS[:10], data=union)
+    return pd.concat([run.sweep(untold, cases, SEEDS[:10], data=union, tell=()), told])
 
 
 def _cost(setting: dict[str, Any], trial: int) -> Rows:

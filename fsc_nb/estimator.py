@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['FusionSubspaceClustering', 'fusion_path']
 
-# %% ../nbs/00_estimator.ipynb #33672371
+# %% ../nbs/00_estimator.ipynb #f3763093
+import copy
 import os
 import warnings
 from collections.abc import Callable
@@ -20,9 +21,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._files.models import Stored, read_state, write_state
 from ._runtime.blocks import Table, map_rows, sum_rows
-from ._runtime.diagnostics import diagnose
+from ._runtime.diagnostics import diagnose, finding
 from ._runtime.filling import error_report, rows_to_store
 from ._runtime.fitting import TableFit, fit_table
+from ._runtime.levels import Coding, as_frame, find_levels, to_codes
 from ._runtime.resources import check_path_size, progress
 from fsc_nb._runtime.validation import (
     as_table,
@@ -39,9 +41,10 @@ from fsc_nb._runtime.validation import (
     with_labels_of,
 )
 from .adaptive.algorithm import adaptive_fusion
+from .adaptive.hierarchy import Hierarchy, given_clusters, graph_hierarchy
 from .adaptive.path import adaptive_path
 from .core.arrays import Floats, Ints, Mask, Seed
-from .core.method import Method, Settings
+from .core.method import Method, Partition, Settings
 from .core.model import TableModel, model_from_state, with_fills, with_fills_and_std
 from .core.path import FusionPath
 from .core.selection import count_parameters
@@ -61,9 +64,10 @@ METHODS: dict[str, Method] = {
 _PATHS = {"adaptive": adaptive_path, "paper": uniform_path, "weighted": weighted_path}
 OBJECTIVE_METHODS = ("paper", "weighted")  # these give every row a subspace, and take no sample
 
-# %% ../nbs/00_estimator.ipynb #36fe5f6d
+# %% ../nbs/00_estimator.ipynb #75a19c2e
 _SAVED = ("labels_", "affinity_matrix_", "sample_indices_", "lam_", "history_", "rank_scores_")
 _SINCE_FORMAT_2 = {"graph_": "unknown", "n_clusters_in_doubt_": False}  # as format 1 opens
+_SINCE_FORMAT_3 = {"view_": "", "evidence_": np.nan}
 
 
 def _derived_attributes(model: TableModel, history: Floats, method: object) -> dict[str, Any]:
@@ -82,11 +86,31 @@ def _derived_attributes(model: TableModel, history: Floats, method: object) -> d
     }
 
 
+def _fitted_attributes(found: TableFit, method: object) -> dict[str, Any]:
+    "The attributes that say what a fit found."
+    history, partition = found.clustering.fit.history, found.partition
+    return _derived_attributes(found.model, history, method) | {
+        "labels_": partition.labels,
+        "confidence_": found.confidence,
+        "graph_": partition.graph,
+        "view_": partition.view,
+        "evidence_": float(partition.evidence),
+        "cluster_scores_": partition.scores,
+        "partitions_": partition.alternatives,
+        "n_clusters_in_doubt_": found.in_doubt,
+        "rank_scores_": found.rank_scores,
+        "lam_": found.clustering.lam,
+        "history_": history,
+        "_seen": found.statistics.per_column > 0,
+    }
+
+
 def _filler_to_be(table: Table, found: TableFit, settings: Settings) -> Callable[[], Filler]:
     "A function that fits the filler. It waits for its first use, since many fits need only labels."
     rows = rows_to_store(table, found.statistics.per_row, settings.rng)
     model, search = found.model, found.partition.graph == "kernel"
-    return partial(fit_filler, rows, search_subspaces if search else lambda *_: model)
+    subspaces = search_subspaces if search else lambda *_: model
+    return partial(fit_filler, rows, subspaces, settings.origins)
 
 
 def _on_seen_columns(function: Callable[[Floats], Any], seen: Mask, X: Floats) -> Any:
@@ -102,6 +126,8 @@ def _fill_block(estimates: Callable[..., Any], seen: Mask, with_std: bool, X: Fl
 
 class FusionSubspaceClustering(ClusterMixin, Stored):
     """Cluster rows that lie near several subspaces, and fill their missing entries (NaN).
+
+    A DataFrame may have text, categorical and boolean columns.
 
     Parameters
     ----------
@@ -123,8 +149,8 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
     refine : bool
         Whether "adaptive" moves rows to the cluster that predicts them best.
     criterion : "spectrum", "aic" or "bic"
-        What chooses the number of clusters: the graph, by its eigenvalues or by Markov
-        stability, or a score on the fusion path, which takes the clusters to be subspaces.
+        What chooses the number of clusters: the graphs and held-out entries, or a score on the
+        fusion path, which takes the clusters to be subspaces.
     max_iter : int
         The most steps of each iterative stage.
     tol : float
@@ -140,10 +166,17 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
     ----------
     labels_ : (n,) array
         Each row's cluster, from 0. A row with nothing observed gets -1.
+    finding_ : str
+        What was found and how strong the evidence is, in plain sentences.
+    confidence_ : (n,) array
+        How sure the model is of each row's label, from 0 to 1.
+    hierarchy_ : Hierarchy
+        A tree on the rows, of which the clusters are one level. See `with_clusters`.
     n_clusters_, ranks_ : int and (n_clusters,) array
         The number of clusters, and the dimension of each, which may be below `rank`.
     subspaces_ : list of (d, rank) arrays
-        Each cluster's orthonormal basis.
+        Each cluster's orthonormal basis. A text column gives it one row for each of its levels,
+        in alphabetical order, and so it does for `offsets_` and `scale_`.
     offsets_ : (n_clusters, d) array
         The point of each subspace that is nearest to the origin.
     affine_, scale_ : bool and (d,) array
@@ -151,8 +184,15 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
     graph_ : str
         The graph that was cut: "overlap" or "whitened" if the clusters are subspaces, "kernel"
         if they are not, and "similarity" for "paper" and "weighted".
+    view_ : str
+        For "kernel", the view of the table that gave the clusters: "range", "standardised",
+        "directions" or "angles". Otherwise it is empty.
+    evidence_ : float
+        For subspaces, the neighbours' held-out error over theirs. For "kernel", the strength of
+        the groups over what chance allows. Above 1 is in favour; NaN if it was not measured.
     cluster_scores_ : dict
-        The score of each number of clusters, when that is "auto". Higher is better.
+        The graph's score of each number of clusters, when that is "auto". Higher is better.
+        If no number of subspaces scores clearly best, a search settles it instead.
     partitions_ : dict
         The labels for the best few of those numbers, the chosen one first. They cover the rows
         in `sample_indices_`, with -1 for a row that took no part. Only the chosen are refined.
@@ -210,31 +250,67 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         "Find the clusters and their subspaces."
         with progress(self.verbose) as report:
             settings = self._settings(report)
-            table = as_table(X)
-            attributes = column_attributes(X, table)
+            levels = find_levels(X)
+            codes = as_table(to_codes(X, levels) if levels else X)
+            attributes, coding = column_attributes(X, codes), Coding(levels, codes.shape[1])
+            table, settings = coding.widen(codes), settings._replace(origins=coding.origins)
             method, sample = self._method(), self.method not in OBJECTIVE_METHODS
             found = fit_table(method, table, settings, sample)
-        history, partition = found.clustering.fit.history, found.partition
-        attributes |= _derived_attributes(found.model, history, self.method) | {
-            "labels_": partition.labels,
-            "graph_": partition.graph,
-            "affinity_matrix_": partition.affinity,
+        attributes |= _fitted_attributes(found, self.method) | {
+            "affinity_matrix_": found.partition.affinity,
             "sample_indices_": found.rows,
-            "cluster_scores_": partition.scores,
-            "partitions_": partition.alternatives,
-            "n_clusters_in_doubt_": found.in_doubt,
-            "rank_scores_": found.rank_scores,
-            "lam_": found.clustering.lam,
-            "history_": history,
+            "_anchor": found.partition.labels[found.rows],
+            "_coding": coding,
+            "_filler": _filler_to_be(table, found, settings) if sample else None,
         }
-        attributes |= {"_seen": found.statistics.per_column > 0, "_filler": None}
-        if sample:
-            attributes["_filler"] = _filler_to_be(table, found, settings)
-        names = attributes.get("feature_names_in_")
+        names = attributes.get("feature_names_in_", np.arange(coding.d))[coding.origins]
         for warning in diagnose(found, attributes["ranks_"], settings, names):
             warnings.warn(warning, stacklevel=2)
         set_fitted(self, attributes)
         return self
+
+    def with_clusters(
+        self,
+        n_clusters: int,  # the level of `hierarchy_`
+        X: Any,  # the table that was fitted
+    ) -> Self:
+        "A new fitted model with this many clusters, which split or join those of this one."
+        table, tree = self._table(X), self.hierarchy_
+        K = check_count("n_clusters", n_clusters, auto=False) or 1
+        if len(table) != len(self.labels_):
+            raise ValueError(
+                f"X has {len(table):,} rows, and the fitted table had {len(self.labels_):,}. "
+                "Pass that table, and label new rows with predict."
+            )
+        if K > len(tree.rows):
+            raise ValueError(f"The hierarchy has {len(tree.rows)} rows. Ask for fewer clusters.")
+        other = copy.copy(self).set_params(n_clusters=K)
+        settings = other._settings(Settings().report)
+        settings = settings._replace(affine=self.affine_, origins=self._coding.origins)
+        level = Partition(tree.labels(K), np.empty((0, 0)), self.graph_, {}, {}, view=self.view_)
+        method = partial(given_clusters, level._replace(evidence=self.evidence_), self.lam_)
+        found = fit_table(method, table, settings, sample=True, rows=tree.rows)
+        vars(other).update(_fitted_attributes(found, None))
+        if self._filler is not None:
+            other._filler = _filler_to_be(table, found, settings)
+        return other
+
+    def __copy__(self) -> Self:
+        other = type(self).__new__(type(self))  # without the saved state, which fits the filler
+        vars(other).update(vars(self))
+        return other
+
+    @property
+    def hierarchy_(self) -> Hierarchy:
+        "A tree on the rows of `sample_indices_`, of which the fit's clusters are one level."
+        check_is_fitted(self)
+        return graph_hierarchy(self.affinity_matrix_, self._anchor, self.sample_indices_)
+
+    @property
+    def finding_(self) -> str:
+        "What was found and how strong the evidence is, in plain sentences."
+        check_is_fitted(self)
+        return finding(self)
 
     def predict(self, X: Any) -> Ints:  # (n,)
         "The likeliest cluster of each row; -1 for a row with nothing observed."
@@ -270,20 +346,31 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         return_std: bool = False,  # also return each entry's standard deviation, 0 where observed
     ) -> Any:  # like `X`, or a pair of such
         "Fill the missing entries. Observed ones come back bit for bit."
-        check_is_fitted(self)
+        table, coding = self._table(X), self._coding
         filler = self._fitted_filler() or self._model
         fill = partial(_fill_block, filler.estimates, self._seen, return_std)
-        both = map_rows(fill, as_table(X, self), self.n_jobs)
+        both = map_rows(fill, table, self.n_jobs)
+        filled, frame = both[:, 0] if return_std else both, as_frame(X, coding.levels)
+        if frame is not None:
+            filled = coding.decode(filled, frame)
+        filled = (
+            with_labels_of(filled, X) if frame is None else filled if frame is X else filled.values
+        )
         if not return_std:
-            return with_labels_of(both, X)
-        return with_labels_of(both[:, 0], X), with_labels_of(both[:, 1], X)
+            return filled
+        std = both[:, 1]
+        if spread := list(coding.spread):  # a level has no standard deviation
+            std = std[:, coding.first]
+            std[:, spread] = np.where(np.isnan(table[:, coding.first[spread]]), np.nan, 0)
+        return filled, with_labels_of(std, X)
 
     @property
     def held_out_errors_(self) -> pd.DataFrame:
         "Each column's error on entries that the fit held out, beside that of the column mean."
         check_is_fitted(self)
         filler = self._fitted_filler()
-        return error_report(filler.errors if filler else None, self)
+        errors = filler.errors if filler else None
+        return error_report(None if errors is None else errors[:, self._coding.first], self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         "Write the model to `path` as a versioned `.npz`. The file holds rows of your table."
@@ -335,7 +422,11 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         return filler
 
     def _own_state(self) -> dict[str, Any]:
-        state = {name: getattr(self, name) for name in (*_SAVED, *_SINCE_FORMAT_2)}
+        state = {
+            name: getattr(self, name) for name in (*_SAVED, *_SINCE_FORMAT_2, *_SINCE_FORMAT_3)
+        }
+        state |= {"confidence_": self.confidence_, "anchor": self._anchor}
+        state["levels"] = list(self._coding.levels.items())
         state |= self._model.state() | {"partition_counts": list(self.partitions_)}
         state["partitions"] = np.array(list(self.partitions_.values()), dtype=int)
         if filler := self._fitted_filler():
@@ -344,7 +435,11 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
 
     def _own_attributes(self, state: dict[str, Any]) -> dict[str, Any]:
         saved = {name: state[name] for name in _SAVED}
-        saved |= {name: state.get(name, value) for name, value in _SINCE_FORMAT_2.items()}
+        later = _SINCE_FORMAT_2 | _SINCE_FORMAT_3
+        later["confidence_"] = np.full(len(state["labels_"]), np.nan)
+        saved |= {name: state.get(name, value) for name, value in later.items()}
+        saved["_anchor"] = state.get("anchor", state["labels_"][state["sample_indices_"]])
+        saved["_coding"] = Coding(dict(state.get("levels", ())), state["n_features"])
         counts, partitions = state.get("partition_counts", ()), state.get("partitions", ())
         saved["partitions_"] = dict(zip(counts, partitions, strict=True))
         saved["cluster_scores_"] = dict(state["cluster_scores_"])
@@ -353,17 +448,24 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         model, method = model_from_state(state), state["params"].get("method")
         return saved | _derived_attributes(model, state["history_"], method)
 
+    def _table(self, X: Any) -> Table:
+        "`X` as numbers, coded as in `fit`."
+        check_is_fitted(self)
+        if (frame := as_frame(X, self._coding.levels)) is not None:
+            as_table(pd.DataFrame(0.0, [0], frame.columns), self)  # refuses other columns
+            X = to_codes(frame, self._coding.levels)
+        codes = as_table(X, self)
+        return codes if frame is None else self._coding.widen(codes)
+
     def _apply(self, method: Callable[[TableModel, Floats], Any], X: Any) -> Any:
         "One of `TableModel`'s methods, over all blocks of `X`."
-        check_is_fitted(self)
-        table = as_table(X, self)
+        table = self._table(X)
         function = partial(_on_seen_columns, partial(method, self._model), self._seen)
         return map_rows(function, table, self.n_jobs)
 
     def _totals(self, X: Any) -> tuple[float, Ints]:
         "The log likelihood of `X`, and the observed entries in each column."
-        check_is_fitted(self)
-        table = as_table(X, self)
+        table = self._table(X)
         likelihood, seen = sum_rows(
             partial(_on_seen_columns, self._model.totals, self._seen), table, self.n_jobs
         )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SubspaceImputer']
 
-# %% ../nbs/01_imputer.ipynb #dd1399da
+# %% ../nbs/01_imputer.ipynb #41af64f2
 import os
 import warnings
 import zlib
@@ -29,6 +29,7 @@ from ._runtime.blocks import map_rows
 from ._runtime.filling import error_report, find_subspaces, rows_to_store
 from fsc_nb._runtime.levels import (
     Levels,
+    as_frame,
     choose_levels,
     column_groups,
     find_levels,
@@ -79,7 +80,7 @@ def _fill_block(
         fills[:, list(levels)], std[:, list(levels)] = choose_levels(chances, levels, rng), np.nan
     return with_fills_and_std(X, fills, std) if with_std else with_fills(X, fills)
 
-# %% ../nbs/01_imputer.ipynb #03fc8bbb
+# %% ../nbs/01_imputer.ipynb #c9b1cc23
 class SubspaceImputer(TransformerMixin, Stored):
     """Fill missing entries (NaN) from a local subspace for each row. Stands in for `KNNImputer`.
 
@@ -291,10 +292,8 @@ class SubspaceImputer(TransformerMixin, Stored):
 
     def _with_levels(self, X: Any) -> pd.DataFrame | None:
         "`X` as a DataFrame if it has columns of levels to encode, and else None."
-        if not (has_text(self._levels) or self._levels and isinstance(X, pd.DataFrame)):
-            return None
-        frame = X if isinstance(X, pd.DataFrame) else pd.DataFrame(X).infer_objects()
-        as_table(pd.DataFrame(0.0, [0], frame.columns), self)  # refuses other columns
+        if (frame := as_frame(X, self._levels)) is not None:
+            as_table(pd.DataFrame(0.0, [0], frame.columns), self)  # refuses other columns
         return frame
 
     def _decoded(self, filled: Floats, frame: pd.DataFrame) -> Any:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/runtime/05_fitting.ipynb #8f2c70c2
+# %% ../../nbs/runtime/05_fitting.ipynb #3a0902de
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from .resources import check_memory
 from .sampling import fit_all_rows, fit_distinct, fit_sample, sample_size
 from .validation import TableStatistics, check_rank, table_statistics
 from ..core.arrays import Floats, Ints
-from ..core.constants import DOUBTFUL_GAP, LOPSIDED_SHARE, MAX_FUSED_ROWS, PILOT_RANK
+from ..core.constants import CLEAR_GAP, MAX_FUSED_ROWS, PILOT_RANK
 from ..core.method import Clustering, Method, Partition, Settings
 from ..core.model import TableModel
 from ..core.selection import rank_support, supported_ranks, truncate
@@ -51,15 +51,17 @@ def _usable_rows(table: Table, counts: Ints, settings: Settings) -> Ints:
     nonzero = np.flatnonzero(np.asarray(flags))
     return nonzero if len(nonzero) >= K else observed
 
-# %% ../../nbs/runtime/05_fitting.ipynb #5c5dac5a
-def _all_labels(table: Table, model: TableModel, known: Ints, labels: Ints, n_jobs: Any) -> Ints:
-    "`labels` for the `known` rows, and the model's for the rest."
+# %% ../../nbs/runtime/05_fitting.ipynb #d8bf5e1a
+def _all_verdicts(
+    table: Table, model: TableModel, known: Ints, labels: Ints, n_jobs: Any
+) -> Floats:
+    "(n, 2): `labels` for the `known` rows and the model's for the rest, and how sure each is."
     if not len(known):
-        return np.asarray(map_rows(model.labels, table, n_jobs))
-    everyone = np.empty(len(table), dtype=int)
-    everyone[known] = labels
+        return np.asarray(map_rows(model.verdicts, table, n_jobs))
+    everyone = np.empty((len(table), 2))
+    everyone[known] = model.verdicts(take_rows(table, known), labels)
     if len(rest := np.setdiff1d(np.arange(len(table)), known)):
-        everyone[rest] = map_rows(model.labels, table[rest], n_jobs)
+        everyone[rest] = map_rows(model.verdicts, table[rest], n_jobs)
     return everyone
 
 
@@ -68,7 +70,7 @@ def _spread_out(partition: Partition, rows: Ints, labels: Ints) -> tuple[Partiti
     n, affinity = len(labels), partition.affinity
     covered = rows if n > MAX_FUSED_ROWS else np.arange(n)
     places, alternatives = np.searchsorted(covered, rows), {}
-    if len(covered) > len(rows):
+    if len(covered) > len(rows) and affinity.size:
         affinity = np.zeros((n, n))
         affinity[np.ix_(rows, rows)] = partition.affinity
     for K, others in partition.alternatives.items():
@@ -79,7 +81,7 @@ def _spread_out(partition: Partition, rows: Ints, labels: Ints) -> tuple[Partiti
         alternatives = chosen | alternatives | chosen
     return partition._replace(labels=labels, affinity=affinity, alternatives=alternatives), covered
 
-# %% ../../nbs/runtime/05_fitting.ipynb #7893adb7
+# %% ../../nbs/runtime/05_fitting.ipynb #3ad76bbc
 class TableFit(NamedTuple):
     "What a method found, for the whole table."
 
@@ -89,14 +91,14 @@ class TableFit(NamedTuple):
     rank_scores: Floats  # (K, bound on the rank)
     clustering: Clustering  # the method's own result, for the rows that it saw
     statistics: TableStatistics
+    confidence: Floats  # (n,) in each row's label
 
     @property
     def in_doubt(self) -> bool:
         "Whether the number of clusters was chosen, and was a close call."
-        labels, scores = self.partition.labels, self.partition.scores
-        sizes = np.bincount(labels[labels >= 0])
-        unclear = self.partition.gap < DOUBTFUL_GAP or sizes.max() >= LOPSIDED_SHARE * sizes.sum()
-        return bool(len(sizes) > 1 and len(scores) > 1 and unclear)
+        found = self.partition
+        unclear = found.gap < CLEAR_GAP and not found.refined
+        return bool(found.labels.max() > 0 and len(found.scores) > 1 and unclear)
 
 
 _SMALL = 100_000  # entries below which waking a second BLAS thread costs more than it saves
@@ -107,6 +109,7 @@ def fit_table(
     table: Table,  # from `as_table`
     settings: Settings,
     sample: bool,  # whether the method sees only a sample of a large table
+    rows: Ints | None = None,  # the rows that it sees, if the caller has chosen them
 ) -> TableFit:
     "Run a method on a table of any size."
     _check_size(len(table), table.shape[1], settings, sample)
@@ -116,7 +119,10 @@ def fit_table(
     settings = settings._replace(moments=(statistics.mean, statistics.std))
 
     with one_blas_thread(when=table.size < _SMALL):
-        if sample and len(usable) > MAX_FUSED_ROWS:
+        if rows is not None:
+            found = method(take_rows(table, rows), settings)
+            seen = known = rows
+        elif sample and len(usable) > MAX_FUSED_ROWS:
             found, seen = fit_sample(method, table, usable, settings)
             found = found._replace(fit=fit_all_rows(table, found, settings))
             known = usable[:0]
@@ -126,7 +132,9 @@ def fit_table(
         mixture = found.fit.model
         model = TableModel(found.scaling, truncate(mixture, supported_ranks(mixture)))
         settings.report("labels")
-        labels = _all_labels(table, model, known, found.partition.labels, settings.n_jobs)
+        verdicts = _all_verdicts(table, model, known, found.partition.labels, settings.n_jobs)
+    labels = verdicts[:, 0].astype(int)
     labels[usable] = fill_empty_clusters(labels[usable], np.zeros(len(usable)), len(mixture.noise))
-    partition, rows = _spread_out(found.partition, seen, labels)
-    return TableFit(model, partition, rows, rank_support(mixture), found, statistics)
+    partition, covered = _spread_out(found.partition, seen, labels)
+    support, confidence = rank_support(mixture), verdicts[:, 1].copy()
+    return TableFit(model, partition, covered, support, found, statistics, confidence)

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/runtime/08_levels.ipynb #f8f4aef9
-from typing import Any
+# %% ../../nbs/runtime/08_levels.ipynb #eb9fff9e
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -98,3 +98,48 @@ def choose_levels(fills: Floats, levels: Levels, rng: np.random.Generator | None
     if rng:  # the first of several exponential clocks rings in proportion to its rate
         fills = fills / rng.exponential(size=fills.shape)
     return np.column_stack([fills[:, groups == place].argmax(1) for place in levels])
+
+# %% ../../nbs/runtime/08_levels.ipynb #0a8a4226
+def as_frame(X: Any, levels: Levels) -> pd.DataFrame | None:
+    "`X` as a DataFrame if it has columns of levels to encode, and else None."
+    if isinstance(X, pd.DataFrame):
+        return X if levels else None
+    return pd.DataFrame(X).infer_objects() if has_text(levels) else None
+
+
+class Coding(NamedTuple):
+    "How a table's columns become columns of numbers."
+
+    levels: Levels
+    d: int  # columns of the table
+
+    @property
+    def spread(self) -> Levels:
+        "The columns that become one for each level."
+        return {place: own for place, own in self.levels.items() if has_text({place: own})}
+
+    @property
+    def origins(self) -> Ints:
+        "For each coded column, the column that it came from."
+        return column_groups(self.spread, self.d)
+
+    @property
+    def first(self) -> Ints:
+        "For each column, the first coded column that it gave."
+        return np.unique(self.origins, return_index=True)[1]
+
+    def widen(self, codes: Any) -> Any:
+        "The coded table, from the numbers of `to_codes`. An unknown level says nothing."
+        if not self.levels:
+            return codes
+        unknown = (codes < 0) & np.isin(np.arange(self.d), list(self.levels))
+        return one_hot(np.where(unknown, np.nan, codes), self.spread)
+
+    def decode(self, filled: Floats, frame: pd.DataFrame) -> pd.DataFrame:
+        "`frame` with its holes filled from the coded table: each with its likeliest level."
+        result = pd.DataFrame(filled[:, self.first], frame.index, frame.columns)
+        for place, own in self.levels.items():
+            chances, column = filled[:, self.origins == place], frame.iloc[:, place]
+            codes = chances.argmax(1) if place in self.spread else chances[:, 0] > 0.5
+            result.isetitem(place, from_codes(column, codes, own) if own else column)
+        return result

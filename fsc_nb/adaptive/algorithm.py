@@ -71,7 +71,7 @@ def cut_graph(
         balanced=near.whitened,
     )
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #280f676e
+# %% ../../nbs/adaptive/00_algorithm.ipynb #da189893
 def refine_partition(
     X: Floats,  # (n, d), NaN where missing
     near: Neighbours,  # from `find_neighbours`
@@ -81,7 +81,7 @@ def refine_partition(
 ) -> Partition:  # `Partition`
     "Move rows to the cluster that predicts them best."
     labels, rank = partition.labels, settings.working_rank(X)
-    if not settings.refine or not labels.any() or partition.graph == "kernel":
+    if not settings.refine or not labels.any() or partition.graph == "kernel" or partition.refined:
         return partition
     cut = normalised_cut(partition.affinity, labels)
     if cut < 2 * CUT_FLOOR and not near.whitened:

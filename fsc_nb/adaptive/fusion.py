@@ -26,8 +26,9 @@ from ..core.regression import masked_loss
 from ..core.solver import fuse_subspaces, fusion_steps
 from ..core.threads import map_in_threads
 
-# %% ../../nbs/adaptive/02_fusion.ipynb #23f3f33c
+# %% ../../nbs/adaptive/02_fusion.ipynb #ef8d9fdb
 _CELLS = 2**20  # numbers in one batch of intermediate results
+_WORK = 2 * 10**8  # entries times subspaces, beyond which fewer subspaces are compared
 
 
 def local_bases(
@@ -55,14 +56,15 @@ def _residuals_on_all(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
     losses = map_in_threads(lambda V: masked_loss(values, mask, V, 1e-6)[0], parts, n_jobs)
     return np.vstack(list(losses)).T
 
-# %% ../../nbs/adaptive/02_fusion.ipynb #179f66a8
+# %% ../../nbs/adaptive/02_fusion.ipynb #60ae3d3c
 def agreement(
     U: Floats,  # (n, d, r), orthonormal
     X: Floats,  # (n, d), NaN where missing
     n_jobs: int | None = None,  # threads
 ) -> Floats:  # (n, n) between 0 and 1, symmetric, zero diagonal
     "How far two rows agree on which of the subspaces explain them."
-    landmarks = np.linspace(0, len(U) - 1, min(len(U), LANDMARKS)).round().astype(int)
+    count = min(len(U), LANDMARKS, max(_WORK // X.size, LANDMARKS // 6))
+    landmarks = np.linspace(0, len(U) - 1, count).round().astype(int)
     residual = _residuals_on_all(U[landmarks], normalize_observed(X), n_jobs) + 1e-13
     preferred = min(max(PREFERRED_SUBSPACES * len(landmarks) // len(U), 5), len(landmarks) // 3)
     preference = 1 / (1 + residual / np.partition(residual, preferred, axis=1)[:, [preferred]])

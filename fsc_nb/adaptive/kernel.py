@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/03_kernel.ipynb #3a2d6310
+# %% ../../nbs/adaptive/03_kernel.ipynb #6173771b
 import numpy as np
-from scipy import linalg
+from scipy.linalg import cholesky, lapack
 from sklearn.metrics.pairwise import euclidean_distances
 
 from ..core.arrays import TINY, Floats, split_missing
@@ -20,7 +20,7 @@ from fsc_nb.core.constants import (
 )
 from ..core.graphs import strongest_edges
 
-# %% ../../nbs/adaptive/03_kernel.ipynb #5411a568
+# %% ../../nbs/adaptive/03_kernel.ipynb #6e3dfb2a
 _CELLS = 2**20  # numbers gathered at once
 
 
@@ -37,10 +37,11 @@ def _regress_on_neighbours(values: Floats, mask: Floats, near: Floats) -> Floats
 
 
 def local_fill(X: Floats) -> Floats:
-    "The table with centred columns of a common size, and its holes filled from nearby rows."
+    "The table with its holes filled from nearby rows."
     values, mask = split_missing(X)
-    values -= mask * values.sum(0) / np.maximum(mask.sum(0), 1)
-    values /= np.sqrt(np.mean(values**2)) or 1
+    mean = values.sum(0) / np.maximum(mask.sum(0), 1)
+    values -= mask * mean
+    values /= (size := np.sqrt(np.mean(values**2)) or 1)
     values, mask = values.astype(np.float32), mask.astype(np.float32)  # twice as quick, and enough
     filled, k = values, min(FILL_NEIGHBOURS, len(X) - 1)
     gappy, step = np.flatnonzero(~mask.all(1)), max(_CELLS // (k * X.shape[1]), 1)
@@ -51,25 +52,30 @@ def local_fill(X: Floats) -> Floats:
         for rows in np.split(gappy, range(step, len(gappy), step)):
             guess = _regress_on_neighbours(values[rows], mask[rows], before[nearest[rows]])
             filled[rows] += (1 - mask[rows]) * guess
-    return filled.astype(float)
+    return np.where(mask, X, mean + size * filled.astype(float))
 
-# %% ../../nbs/adaptive/03_kernel.ipynb #e94721fd
+# %% ../../nbs/adaptive/03_kernel.ipynb #1d846ee0
 def _self_expression(filled: Floats) -> Floats:
     "`K (K + γ I)⁻¹` for the Gaussian kernel of the rows."
     distances = euclidean_distances(filled)
     kernel = np.exp(-np.square(distances / (distances.mean() + TINY)) / 2)
     identity = np.eye(len(kernel))
-    factor = linalg.cho_factor(kernel + KERNEL_RIDGE * identity)
-    return identity - KERNEL_RIDGE * linalg.cho_solve(factor, identity)
+    lower = np.tril(lapack.dpotri(cholesky(kernel + KERNEL_RIDGE * identity, True), True)[0])
+    return identity - KERNEL_RIDGE * (lower + np.tril(lower, -1).T)  # LAPACK gives half the inverse
 
-# %% ../../nbs/adaptive/03_kernel.ipynb #0cd2d5d5
+# %% ../../nbs/adaptive/03_kernel.ipynb #4c83be35
+def even_edges(weights: Floats) -> Floats:
+    "A symmetric graph of each row's strongest edges, among which the row shares a weight of 1."
+    index, weight = strongest_edges(weights, int(np.clip(len(weights) // 10, *KERNEL_EDGES)))
+    graph = np.zeros_like(weights)
+    np.put_along_axis(graph, index, weight / (weight.sum(1, keepdims=True) + TINY), axis=1)
+    return (graph + graph.T) / 2
+
+
 def kernel_graph(filled: Floats) -> Floats:
     "A sparse, symmetric graph on rows without holes."
-    C = _self_expression(filled)
+    C = _self_expression(filled - filled.mean(0))
     scale = np.diag(C) ** -0.5
     C = np.square(np.maximum(C * scale * scale[:, None], 0))
     np.fill_diagonal(C, 0)
-    index, weight = strongest_edges(C, int(np.clip(len(C) // 10, *KERNEL_EDGES)))
-    graph = np.zeros_like(C)
-    np.put_along_axis(graph, index, weight / (weight.sum(1, keepdims=True) + TINY), axis=1)
-    return (graph + graph.T) / 2
+    return even_edges(C)

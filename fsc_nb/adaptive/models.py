@@ -5,13 +5,12 @@
 # %% auto #0
 __all__ = ['model_clusters']
 
-# %% ../../nbs/adaptive/07_models.ipynb #9c418b63
+# %% ../../nbs/adaptive/07_models.ipynb #8a4e2023
 import numpy as np
 
 from ..core.arrays import Floats, Ints, some_columns
 from fsc_nb.core.constants import (
     CLEAN_CUT,
-    DOUBTFUL_GAP,
     INITIAL_STEPS,
     OFFSET_TOL,
     PROBED_COLUMNS,
@@ -22,7 +21,7 @@ from ..core.lowrank import low_rank
 from ..core.method import Partition, Settings
 from ..core.mixture import MixtureFit, fit_mixture, log_joint
 from ..core.scaling import Scaling, common_units
-from ..core.selection import fit_models, mixture_bic, rank_limits, supported_ranks, truncate
+from ..core.selection import fit_models, rank_limits, supported_ranks, truncate
 from ..core.spectral import fill_empty_clusters, normalised_cut
 
 # %% ../../nbs/adaptive/07_models.ipynb #5a3183e9
@@ -39,22 +38,7 @@ def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
     large = np.flatnonzero(sizes > rank + 2)
     return len(large) > 0 and all(off_the_plane(X[labels == k]) < OFFSET_TOL for k in large)
 
-# %% ../../nbs/adaptive/07_models.ipynb #0b50285c
-def _one_or_several(
-    X: Floats, partition: Partition, fit: MixtureFit, settings: Settings
-) -> tuple[Partition, MixtureFit]:
-    "One cluster and its model if that has the lower BIC, or else the clusters as they are."
-    if partition.may_be_one and partition.labels.any():
-        one = partition._replace(labels=0 * partition.labels, gap=np.inf, converged=True)
-        single = fit_models(X, one.labels, settings)
-        rank = supported_ranks(single.model)[0]
-        alike = rank <= supported_ranks(fit.model).max() + 1 and rank < RANK_BOUNDS[0]
-        unclear = alike or partition.gap < DOUBTFUL_GAP
-        if unclear and mixture_bic(X, single.model) <= mixture_bic(X, fit.model):
-            return one, single
-    return partition, fit
-
-# %% ../../nbs/adaptive/07_models.ipynb #e171f992
+# %% ../../nbs/adaptive/07_models.ipynb #7990807b
 def model_clusters(
     X: Floats,  # (n, d), NaN where missing
     partition: Partition,  # from `refine_partition`
@@ -69,7 +53,7 @@ def model_clusters(
         limits = rank_limits(rows, labels, settings.rank or bound)
         rank = settings.rank or limits.max()
         fit = fit_mixture(rows, labels, rank, steps, limits=limits)._replace(converged=True)
-        if normalised_cut(partition.affinity, labels) > CLEAN_CUT:
+        if not partition.refined and normalised_cut(partition.affinity, labels) > CLEAN_CUT:
             joint = log_joint(rows, truncate(fit.model, supported_ranks(fit.model)))
             labels = fill_empty_clusters(joint.argmax(1), -joint.max(1), labels.max() + 1)
         return partition._replace(labels=labels), fit, scaling
@@ -77,5 +61,4 @@ def model_clusters(
         affine = has_offsets(settings.scaled(X)[0], labels, settings.working_rank(X))
         settings = settings._replace(affine=affine)
     rows, scaling, settings = settings.scaled(X)
-    partition, fit = _one_or_several(rows, partition, fit_models(rows, labels, settings), settings)
-    return partition, fit, scaling
+    return partition, fit_models(rows, labels, settings), scaling

@@ -5,25 +5,22 @@
 # %% auto #0
 __all__ = ['peel_subspaces']
 
-# %% ../../nbs/adaptive/09_peeling.ipynb #509c00e5
+# %% ../../nbs/adaptive/09_peeling.ipynb #1de27fb9
 import numpy as np
 
 from .fusion import fuse
 from .graphs import neighbour_graph
 from ..core.arrays import Floats, Ints
 from ..core.constants import PILOT_CLUSTERS
-from ..core.lowrank import low_rank
+from ..core.lowrank import misfit
 from ..core.selection import best_count, eigenvalue_ratios
 from ..core.spectral import cut_embedding, spectrum_for
 
-# %% ../../nbs/adaptive/09_peeling.ipynb #dd7533cd
+# %% ../../nbs/adaptive/09_peeling.ipynb #7a908dfd
 def _explained(rows: Floats, rank: int, tol: float) -> bool:
     "Whether one subspace leaves at most `tol` of the rows' mean square, per entry left to test it."
-    spare = (~np.isnan(rows)).sum() - rank * (sum(rows.shape) - rank)
-    if len(rows) <= rank or spare <= 0:
-        return False
-    U, s, V = low_rank(rows, rank)
-    return bool(np.nansum(np.square(rows - (U * s) @ V.T)) / spare <= tol * np.nanmean(rows**2))
+    squares, spare = misfit(rows, rank)
+    return bool(spare and squares / spare <= tol * np.nanmean(rows**2))
 
 
 def peel_subspaces(

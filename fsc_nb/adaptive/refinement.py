@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['Refinement', 'refine']
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #ef74ef23
+# %% ../../nbs/adaptive/06_refinement.ipynb #ed59cfe0
+from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
-from ..core.arrays import TINY, Floats, Ints, normalize_rms
+from ..core.arrays import TINY, Floats, Ints, Mask, normalize_rms
 from fsc_nb.core.constants import (
     DAMPING,
     GRAPH_PRIOR_WEIGHT,
@@ -26,6 +28,7 @@ from ..core.mixture import Mixture, student_log_density
 from fsc_nb.core.regression import (
     LeastSquares,
     congruence,
+    masked_loss,
     masked_lstsq,
     outer,
     paired_lstsq,
@@ -34,7 +37,7 @@ from fsc_nb.core.regression import (
 )
 from ..core.spectral import fill_empty_clusters, merge_into, spectral_clustering
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #b1daacdd
+# %% ../../nbs/adaptive/06_refinement.ipynb #d363ddaa
 def _leave_one_out(
     values: Floats, mask: Floats, weight: Floats, z: Floats, columns: LeastSquares, rows: Ints
 ) -> tuple[Floats, Floats]:
@@ -42,24 +45,32 @@ def _leave_one_out(
     W, inverse = columns.coef, columns.inverse
     d, r = W.shape
     quadratic = outer(z).reshape(-1, r * r) @ inverse.reshape(d, r * r).T  # zᵀ A⁻¹ z
+    quadratic = np.maximum(quadratic, 0)  # which rounding can undo on exact rows
     kept = np.maximum(1 - weight[:, None] * mask * quadratic, 1e-3)  # one minus the leverage
     correction = weight[rows, None] * mask[rows] * (values[rows] - z[rows] @ W.T) / kept[rows]
     shift = (z[rows] @ inverse.transpose(1, 2, 0).reshape(r, -1)).reshape(-1, r, d)  # A⁻¹ z
     shift *= correction[:, None]
     return np.subtract(W.T, shift, out=shift).mT, 1 + quadratic / kept
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #1a4a5970
-class _Cluster(NamedTuple):
-    "One cluster's posterior for every row."
+# %% ../../nbs/adaptive/06_refinement.ipynb #777cde46
+class Cluster(NamedTuple):
+    "One cluster's model, and its posterior for some rows."
 
     z: Floats  # (n, r) coefficients
     cov: Floats  # (n, r, r) their covariances
     precision: Floats  # (n,) Student-t weights
-    noise: float
     score: Floats  # (n,) log density of each row, with the row left out
+    loadings: Floats  # (d, r)
+    noise: float
 
 
-def _update(values: Floats, mask: Floats, responsibility: Floats, old: _Cluster) -> _Cluster:
+def start_cluster(values: Floats, mask: Floats, loadings: Floats, noise: float) -> Cluster:
+    "The posterior of these rows under a model that has yet to be refitted."
+    fit, n = masked_lstsq(values, mask, loadings, noise), len(values)
+    return Cluster(fit.coef, noise * fit.inverse, np.ones(n), np.zeros(n), loadings, noise)
+
+
+def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cluster) -> Cluster:
     "Refit one cluster to the rows by their responsibilities, and score each row without itself."
     r, size, count = old.z.shape[1], responsibility.sum() + 1e-9, mask.sum(1)
     weight = responsibility * old.precision * size / (responsibility @ old.precision + 1e-9)
@@ -87,8 +98,37 @@ def _update(values: Floats, mask: Floats, responsibility: Floats, old: _Cluster)
         * size
         / (responsibility @ freedom + 1e-9)
     )
-    z, cov = z + DAMPING * (fit.coef - z), cov + DAMPING * (old.noise * fit.inverse - cov)
-    return _Cluster(z, cov, precision, float(np.clip(noise, 100 * NOISE_FLOOR, 1)), score)
+    rate = np.where(responsibility > 0, DAMPING, 1)[:, None]  # other rows' coefficients are stale
+    z, cov = z + rate * (fit.coef - z), cov + rate[..., None] * (old.noise * fit.inverse - cov)
+    noise = float(np.clip(noise, 1e4 * NOISE_FLOOR, 1))
+    return Cluster(z, cov, precision, score, columns.coef, noise)
+
+# %% ../../nbs/adaptive/06_refinement.ipynb #4b6c8c3e
+_SCORED = 3, 3000  # clusters for each row at least, and pairs of a row and a cluster in all
+_HELD = 0.05  # the responsibility from which a cluster is always among a row's candidates
+
+
+def _candidates(values: Floats, mask: Floats, clusters: list[Cluster], held: Floats) -> Mask:
+    "For each row and cluster, whether the cluster could claim the row."
+    count = max(_SCORED[0], _SCORED[1] // len(values))
+    if count >= len(clusters):
+        return np.ones(held.shape, bool)
+    W, noise = np.array([c.loadings for c in clusters]), np.array([c.noise for c in clusters])
+    loss, logdet = masked_loss(values, mask, W, noise)
+    density = student_log_density(loss, logdet, W.shape[-1], mask.sum(1), noise[:, None]).T
+    return (density >= np.sort(density, axis=1)[:, [-count]]) | (held > _HELD)
+
+
+def _update_on(rows: Mask, values: Floats, mask: Floats, held: Floats, old: Cluster) -> Cluster:
+    "`update_cluster` on some of the rows. The others get a density of zero."
+    if not rows.any():
+        return old._replace(score=np.full(len(rows), -np.inf))
+    part = Cluster(old.z[rows], old.cov[rows], old.precision[rows], *old[3:])
+    new = update_cluster(values[rows], mask[rows], held[rows], part)
+    whole = old.z.copy(), old.cov.copy(), old.precision.copy(), np.full(len(rows), -np.inf)
+    for everyone, some in zip(whole, new[:4], strict=True):
+        everyone[rows] = some
+    return Cluster(*whole, new.loadings, new.noise)
 
 # %% ../../nbs/adaptive/06_refinement.ipynb #b9127f4b
 class Refinement(NamedTuple):
@@ -98,30 +138,37 @@ class Refinement(NamedTuple):
     noise: float  # the mean variance that is left when each row is predicted from the others
     settled: bool  # whether the rows had stopped moving
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #88a8ef73
+# %% ../../nbs/adaptive/06_refinement.ipynb #adb60c4c
 def refine(
     X: Floats,  # (n, d), NaN where missing
     labels: Ints,  # (n,) the clusters to start from
     start: Mixture,  # their subspaces
     graph: Floats | None = None,  # (n, n) weights of the neighbours in a row's prior
     max_iter: int = 100,  # most steps
+    compete: bool = False,  # whether clusters that lose their rows are dropped
 ) -> Refinement:
     "Move rows to the cluster that best predicts them from its other rows."
     values, mask, _ = normalize_rms(X)
-    K = len(start.noise)
-    fit = masked_lstsq(values, mask, start.loadings, start.noise)
-    ones = np.ones(len(X))
-    clusters = [
-        _Cluster(z, noise * inverse, ones, noise, ones)
-        for z, inverse, noise in zip(fit.coef, fit.inverse, start.noise, strict=True)
-    ]
-    responsibilities, quiet, step = np.eye(K)[labels], 0, 0
-    if graph is None:
-        responsibilities += LABEL_SMOOTHING * (1 / K - responsibilities)
+    clusters = list(map(partial(start_cluster, values, mask), start.loadings, start.noise))
+    responsibilities, quiet, step = np.eye(len(clusters))[labels], 0, 0
     tempering = TEMPERED_ENTRIES / np.maximum(mask.sum(1, keepdims=True), TEMPERED_ENTRIES)
     while step < max_iter and quiet < 2:
-        clusters = [_update(values, mask, responsibilities[:, k], clusters[k]) for k in range(K)]
+        if compete:
+            sizes = responsibilities.sum(0)
+            alive = sizes >= min(2, sizes.max())
+            clusters, responsibilities = list(compress(clusters, alive)), responsibilities[:, alive]
+        near = _candidates(values, mask, clusters, responsibilities)
+        if step == 0 and graph is None:
+            evenly = near / near.sum(1, keepdims=True)
+            responsibilities += LABEL_SMOOTHING * (evenly - responsibilities)
+        responsibilities *= near
+        clusters = [
+            _update_on(near[:, k], values, mask, responsibilities[:, k], cluster)
+            for k, cluster in enumerate(clusters)
+        ]
         logits = tempering * np.column_stack([cluster.score for cluster in clusters])
+        if compete and step >= max_iter // 4:
+            logits += np.log(responsibilities.mean(0) + TINY)
         if graph is not None:
             prior = graph @ responsibilities / (graph.sum(1, keepdims=True) + TINY)
             logits += GRAPH_PRIOR_WEIGHT * np.log(prior + 1e-3)
@@ -129,11 +176,11 @@ def refine(
         responsibilities += DAMPING * move
         step, quiet = step + 1, quiet + 1 if np.abs(move).max(1).mean() < REFINEMENT_TOL else 0
     noise = responsibilities.mean(0) @ [cluster.noise for cluster in clusters]
-    return Refinement(
-        fill_empty_clusters(responsibilities.argmax(1), -responsibilities.max(1), K),
-        float(noise),
-        quiet == 2,
-    )
+    labels = responsibilities.argmax(1)
+    if compete:
+        return Refinement(np.unique(labels, return_inverse=True)[1], float(noise), quiet == 2)
+    labels = fill_empty_clusters(labels, -responsibilities.max(1), len(clusters))
+    return Refinement(labels, float(noise), quiet == 2)
 
 # %% ../../nbs/adaptive/06_refinement.ipynb #50ff4dac
 def merge_and_split(labels: Ints, graph: Floats) -> Ints:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/10_screening.ipynb #11626836
+# %% ../../nbs/adaptive/10_screening.ipynb #40626623
 import numpy as np
 
 from fsc_nb.adaptive.algorithm import (
@@ -14,13 +14,15 @@ from fsc_nb.adaptive.algorithm import (
     fuse_neighbours,
     refine_partition,
 )
+from .choice import count_subspaces
 from .graphs import Neighbours, common_share
+from .trial import trial_columns
 from ..core.arrays import Floats
 from ..core.constants import COMMON_SHARE_LIMIT, LOCAL_GAIN, NEARLY_EXACT, SCREENING_GAP
 from ..core.method import Clustering, Partition, Settings
 from ..core.selection import max_clusters, spectrum_scores
 
-# %% ../../nbs/adaptive/10_screening.ipynb #2d346fb5
+# %% ../../nbs/adaptive/10_screening.ipynb #d5e95b63
 _ROWS = 300
 _STEPS = 20  # of refinement, which settles sooner than that where the fills can be exact
 
@@ -47,4 +49,7 @@ def subspaces_only(X: Floats, settings: Settings) -> Clustering:
     def refinement(X: Floats, near: Neighbours, found: Partition, settings: Settings) -> Partition:
         return refine_partition(X, near, found, settings._replace(max_iter=_STEPS), restart=False)
 
-    return adaptive_fusion(X, settings, choice=lambda X, found, _: found, refinement=refinement)
+    def choice(X: Floats, found: Partition, settings: Settings) -> Partition:
+        return count_subspaces(trial_columns(settings.scaled(X)[0]), found, settings)
+
+    return adaptive_fusion(X, settings, choice=choice, refinement=refinement)

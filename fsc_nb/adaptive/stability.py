@@ -5,56 +5,93 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/04_stability.ipynb #b092e7e6
-from collections.abc import Iterable
+# %% ../../nbs/adaptive/04_stability.ipynb #03d6394f
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, ward
 
 from .kernel import kernel_graph, local_fill
-from ..core.arrays import TINY, Floats, Ints, normalize
-from fsc_nb.core.constants import (
-    CUT_FLOOR,
-    DIFFUSION_STEPS,
-    EMBEDDING_SIZE,
-    STABILITY_STEPS,
-    STRUCTURE_MARGIN,
-)
+from ..core.arrays import TINY, Floats, Ints, Mask, normalize
+from ..core.constants import CUT_FLOOR, DIFFUSION_STEPS, EMBEDDING_SIZE, STABILITY_STEPS
 from ..core.grassmann import leading_factor, random_bases
 from ..core.spectral import lloyd, spectrum
 
-# %% ../../nbs/adaptive/04_stability.ipynb #4324a674
-def diffusion_partitions(graph: Floats, counts: Iterable[int]) -> tuple[dict[int, Ints], Floats]:
-    "A partition into each number of clusters, and the Laplacian's lowest eigenvalues."
-    counts, n = list(counts), len(graph)
-    values, vectors = spectrum(graph, min(max(min(EMBEDDING_SIZE, n // 3), max(counts) + 1), n))
-    points = normalize(vectors[:, 1:] * np.maximum(1 - values[1:], 1e-3) ** DIFFUSION_STEPS)
-    tree, partitions = ward(points), {}
+# %% ../../nbs/adaptive/04_stability.ipynb #3ae93f82
+def walk_spectrum(graph: Floats, n_clusters: int = 1) -> tuple[Floats, Floats]:
+    "The Laplacian's lowest eigenpairs: enough for the diffusion map, and for so many clusters."
+    n = len(graph)
+    return spectrum(graph, min(max(min(EMBEDDING_SIZE, n // 3), n_clusters + 1), n))
+
+
+def diffusion_map(values: Floats, vectors: Floats) -> Floats:
+    "A point of length 1 for each row, from `walk_spectrum`."
+    return normalize(vectors[:, 1:] * np.maximum(1 - values[1:], 1e-3) ** DIFFUSION_STEPS)
+
+
+def ward_cutter(points: Floats) -> Callable[[int], Ints]:
+    "A function that gives a partition of the points into any number of clusters."
+    n, tree = len(points), ward(points)
     tree[:, 2] = np.arange(n - 1)  # the order of the merges, so that no two tie
-    for K in counts:
+
+    def cut(K: int) -> Ints:
         members = np.eye(K)[fcluster(tree, n - K - 0.5, "distance") - 1]
-        partitions[K] = lloyd(points, members.T @ points / members.sum(0)[:, None])
-    return partitions, values
+        return lloyd(points, members.T @ points / members.sum(0)[:, None])
 
-# %% ../../nbs/adaptive/04_stability.ipynb #dceda97a
-def markov_stability(graph: Floats, partitions: dict[int, Ints]) -> dict[int, float]:
-    "The stability of each partition."
-    degree, scores = graph.sum(1) + TINY, {}
-    walk, start = sparse.csr_array(graph / degree[:, None]), degree / degree.sum()
-    for K, labels in partitions.items():
-        ends = members = np.eye(K)[labels]
-        for _ in range(STABILITY_STEPS):
-            ends = walk @ ends
-        scores[K] = float(start @ np.vecdot(members, ends) - np.square(start @ members).sum())
-    return scores
+    return cut
 
-# %% ../../nbs/adaptive/04_stability.ipynb #fc747423
-def has_structure(X: Floats, filled: Floats, values: Floats, K: int) -> bool:
-    "Whether the kernel graph's first `K` eigenvalues are clearly below a Gaussian table's."
-    n, rank = len(X), min(X.shape)
+# %% ../../nbs/adaptive/04_stability.ipynb #fd56c9bd
+def autocovariance(graph: Floats) -> Floats:
+    "For each pair of rows, how much likelier than chance a short walk is to join them."
+    degree = graph.sum(1) + TINY
+    start, walk = degree / degree.sum(), graph / degree[:, None]
+    step = sparse.csr_array(walk) if np.count_nonzero(walk) < walk.size / 8 else walk
+    for _ in range(STABILITY_STEPS - 1):
+        walk = step @ walk
+    return start[:, None] * (walk - start)
+
+
+def late_autocovariance(values: Floats, vectors: Floats, steps: int) -> Floats:
+    "`autocovariance` for a walk of many steps, from `walk_spectrum`."
+    modes = np.abs(vectors[:, :1]) * vectors[:, 1:]  # the first eigenvector is the root of π
+    return modes * (1 - values[1:]) ** steps @ modes.T
+
+
+def stability(covariance: Floats, labels: Ints) -> float:
+    "The sum of the entries for pairs of rows that share a cluster."
+    members = np.eye(labels.max() + 1)[labels]
+    return float(np.vdot(members, covariance @ members))
+
+# %% ../../nbs/adaptive/04_stability.ipynb #64a1377e
+class Candidate(NamedTuple):
+    "A partition with its score."
+
+    score: float
+    source: int  # which of the cutters proposed it
+    labels: Ints
+
+
+def most_stable(
+    covariance: Floats, cutters: Sequence[Callable[[int], Ints]], counts: Iterable[int]
+) -> dict[int, Candidate]:
+    "For each of these rising numbers of clusters, the best partition that the cutters propose."
+    best: dict[int, Candidate] = {}
+    for K in counts:
+        proposed = enumerate(cut(K) for cut in cutters)
+        candidates = (Candidate(stability(covariance, own), i, own) for i, own in proposed)
+        best[K] = max(candidates, key=lambda candidate: candidate.score)
+        if K > 2 * max(best, key=lambda k: best[k].score) + 3:
+            break
+    return best
+
+# %% ../../nbs/adaptive/04_stability.ipynb #7b3b48ec
+def structure(filled: Floats, holes: Mask, values: Floats) -> float:
+    "How far these first eigenvalues of a table's kernel graph lie below a Gaussian table's."
+    n, rank = len(filled), min(filled.shape)
     axes = leading_factor(filled - filled.mean(0), rank)
-    gaussian = np.where(np.isnan(X), np.nan, random_bases(1, n, rank, 0)[0] @ axes.T)
-    reference = spectrum(kernel_graph(local_fill(gaussian)), K)[0]
-    ratios = (reference[1:] + 2 * CUT_FLOOR) / (values[1:K] + 2 * CUT_FLOOR)
-    return bool(np.log(ratios).mean() > STRUCTURE_MARGIN[0] + STRUCTURE_MARGIN[1] / np.sqrt(n))
+    gaussian = np.where(holes, np.nan, random_bases(1, n, rank, 0)[0] @ axes.T)
+    reference = spectrum(kernel_graph(local_fill(gaussian)), len(values))[0]
+    ratios = np.log((reference[1:] + 2 * CUT_FLOOR) / (values[1:] + 2 * CUT_FLOOR))
+    return float(np.max(np.cumsum(ratios) / np.arange(1, len(values))))

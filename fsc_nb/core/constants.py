@@ -32,60 +32,55 @@ FUSED_DISTANCE = 1e-2  # subspaces nearer than this in squared projector distanc
 PATH_PENALTY_SCALE = 0.3  # ε of the log penalty, which is fixed along the path
 STEPS_PER_LAM = 4  # before λ rises again
 
-# %% ../../nbs/core/11_constants.ipynb #d27b7d97
-MAX_CLUSTERS = 40  # that `auto` considers
-EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
-CONNECTIVITY_LIMIT = 1e-3  # a second eigenvalue below this rules out a single cluster
-EXTRA_CUTS = 4  # most pieces that may be set aside as too small
-BALANCED_COUNTS = 10  # largest gaps whose pieces are compared in size
-ALTERNATIVES = 4  # numbers of clusters whose partitions are kept
-DOUBTFUL_GAP = 1.0  # K is in doubt if the next eigenvalue is not even e times as large
-LOPSIDED_SHARE = 0.95  # or if one cluster has more of the rows, since the rest may be outliers
-
-# %% ../../nbs/core/11_constants.ipynb #09b28228
-RANGE_RATIO = 4  # ranges this far from the median one mean that the columns' units differ
+# %% ../../nbs/core/11_constants.ipynb #27a7e35d
 FILL_NEIGHBOURS = 30  # rows that a row's holes are regressed on
 FILL_RIDGE = 0.03  # of that regression, as a share of the neighbours' total variance
 FILL_ROUNDS = 2  # the second finds neighbours among filled rows
 KERNEL_RIDGE = 0.3  # of the self-expression, for a kernel whose diagonal is 1
 KERNEL_EDGES = (5, 20)  # the least and most that a row keeps; between them, a tenth of the rows
-
-# %% ../../nbs/core/11_constants.ipynb #0415fcb9
-EMBEDDING_SIZE = 60  # eigenvectors in the diffusion map
+EMBEDDING_SIZE = 60  # eigenvectors in its diffusion map
 DIFFUSION_STEPS = 10  # of the random walk that the map describes
+
+# %% ../../nbs/core/11_constants.ipynb #fba6a234
+# The cut of the subspace graph
+MAX_CLUSTERS = 40  # that `auto` considers
+EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
+EXTRA_CUTS = 4  # most pieces that may be set aside as too small
+BALANCED_COUNTS = 10  # largest gaps whose pieces are compared in size
+CLEAR_GAP = 1.8  # a log eigenvalue ratio from which a graph's K stands
+CUT_FLOOR = 1e-3  # normalised cuts below this are all equally clean
+
+# Is the table a union of subspaces, and of how many?
+DECISIVE = 0.25  # a share of a rival's held-out error that settles a comparison
+LEAD = {"overlap": 0.8, "whitened": 0.95}  # the share that the union must otherwise get below
+CUT_ADVANTAGE = 5  # by which the graphs must confirm that lead, after the whitened graph
+SEARCH_STEPS = 40  # of refinement in which clusters compete
+SEARCH_RANK_SHARE = 0.8  # of a row's entries, that their rank may be
+
+# Which partition holds up in every view?
+SKEW_LIMIT = 1  # above which a column of amounts is put on a logarithmic scale
+MANY_COLUMNS = 50  # from which that is decided once for the whole table
+FEW_VALUES = 6  # up to which a column counts only as far as the others predict it
 STABILITY_STEPS = 3  # of the walk that scores a partition; a longer one prefers fewer clusters
-NEARLY_AS_STABLE = 0.85  # the share of the best stability at which a clear gap still decides
+LONG_WALK = (512, 3)  # the steps and the weight of the walk that rewards pieces
+LEVEL_POWER = 3  # of the cosines on which the walk for text columns runs
 # The log eigenvalue ratio to a Gaussian that counts as structure is a + b / √n. The first term
 # allows for noise that is not Gaussian, and the second for chance.
-STRUCTURE_MARGIN = (0.15, 2)
+STRUCTURE_MARGIN = (0.2, 2)
 
-# %% ../../nbs/core/11_constants.ipynb #847d4777
-CLEAR_GAP = 1.8  # a log eigenvalue ratio from which the subspace graph's K stands
-CLEAN_CUT = 0.03  # a share of the edges so small that the subspace graph's clusters stand
-SMALL_CLUSTER = 0.2  # of the mean size; a gap that splits off a smaller one settles nothing
-PRECISE_RESIDUAL = 0.015  # what a rank of `PILOT_RANK` leaves of a table that is nearly exact
-SPARE_ENTRIES = 4  # beyond the rank, that a row needs for its own subspace to mean something
-CUT_FLOOR = 1e-3  # normalised cuts below this are all equally clean
-# How much worse the kernel's clusters must fare on each subspace graph, to lose. The overlap graph
-# needs less, because refinement can mend a poor cut of it.
-CUT_MARGIN = {"overlap": 1.5, "whitened": 3}
-SEARCH_FACTOR = 5 / 3  # on that when K is unknown, since coarser cuts favour the subspace graph
-FLAT_COLUMNS = 32  # up to which the partitions are also compared by how flat their clusters are
-FLAT_RANK = 5  # the highest at which they are
-FLAT_LEAD = 8  # how many times less variance the subspace graph's clusters must leave, to win so
-OFFSET_TOL = 0.01  # the relative mean square off a hyperplane, below which a cluster is affine
-ROUGH_STEPS = 4  # of the mixture, for clusters that are not subspaces
-
-# %% ../../nbs/core/11_constants.ipynb #b94ec74c
+# %% ../../nbs/core/11_constants.ipynb #51021957
 TEMPERED_ENTRIES = 6  # a row's entries count as this many independent observations, at most
 GRAPH_PRIOR_WEIGHT = 5  # of the log prior that a row's neighbours give
 LABEL_SMOOTHING = 0.5  # responsibility that starts spread over all clusters, without that prior
 MIN_RESPONSIBILITY = 1e-2  # a row with less has not shaped the subspace, and is not left out
 DAMPING = 0.5  # all rows move at once, and would overshoot without it
 REFINEMENT_TOL = 0.002  # the mean change in responsibility that counts as none
+CLEAN_CUT = 0.03  # a share of the edges so small that the graph is trusted over the models
 RESTART_SHARE = 0.1  # if refinement moves more of the rows than this, it gets a second attempt
 
-# %% ../../nbs/core/11_constants.ipynb #0949d2cd
+# %% ../../nbs/core/11_constants.ipynb #88a843c6
+OFFSET_TOL = 0.01  # the relative mean square off a hyperplane, below which a cluster is affine
+ROUGH_STEPS = 4  # of the mixture, for clusters that are not subspaces
 STUDENT_DOF = 3  # degrees of freedom: the heaviest whole-number tail with a finite variance
 INITIAL_STEPS = 8  # of the first low-rank fit, which finds weak directions before any is pruned
 RANK_BOUNDS = (12, 24)  # a step costs r³, so the higher bound is tried only when it is needed
@@ -123,8 +118,9 @@ SCREENING_GAP = 2.2  # and this log ratio of eigenvalues in a sample's subspace 
 STORED_ENTRIES = 300_000  # that the local models keep of a large table
 STORED_ROWS = (2500, 10_000)  # the least and most rows that this may mean
 
-# %% ../../nbs/core/11_constants.ipynb #4f2061c9
+# %% ../../nbs/core/11_constants.ipynb #19aac6c6
 SCALE_BAND = (0.1, 4)  # a column within these multiples of the median column keeps its unit
+RANGE_RATIO = 4  # ranges this far from the median one mean that the columns' units differ
 MAX_FUSED_ROWS = 2500  # up to here, every row takes part in fusion
 SAMPLE_ROWS = 1200  # of a larger table, unless the clusters are too many for that
 ROWS_PER_CLUSTER = 40  # that a sample should hold

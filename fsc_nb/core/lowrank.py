@@ -86,3 +86,16 @@ def low_rank(
     Q, R = np.linalg.qr(W)
     U, s, rotation = np.linalg.svd(Z @ R.T, full_matrices=False)
     return U, s, Q @ rotation.T
+
+# %% ../../nbs/core/03_lowrank.ipynb #8c54d76c
+def misfit(
+    X: Floats, rank: int, max_iter: int | None = None, tol: float = 1e-3
+) -> tuple[float, int]:
+    "The residual sum of squares of one subspace, and the entries to spare; both 0 if none are."
+    seen = ~np.isnan(X)
+    n, d = len(X), seen.any(0).sum()
+    spare = int(seen.sum() - rank * (n + d - rank))
+    if min(n, d) <= rank or spare <= 0:
+        return 0.0, 0
+    U, s, V = low_rank(X, rank, max_iter, tol)
+    return float(np.nansum(np.square(X - (U * s) @ V.T))), spare

@@ -16,7 +16,7 @@ from .constants import PILOT_RANK
 from .mixture import MixtureFit
 from .scaling import Scaling, fit_scaling
 
-# %% ../../nbs/core/10_method.ipynb #48a0c7d7
+# %% ../../nbs/core/10_method.ipynb #63028ea2
 def _silent(stage: str) -> None:
     "Report nothing."
 
@@ -36,6 +36,7 @@ class Settings(NamedTuple):
     affine: bool | None = None  # whether the subspaces have offsets
     moments: tuple[Floats, Floats] | None = None  # column means and deviations of the whole table
     report: Callable[[str], object] = _silent  # is told each stage as it starts
+    origins: Ints | None = None  # for each column, the one it came from; levels share theirs
 
     def working_rank(self, X: Floats) -> int:
         "The dimension of each row's subspace."
@@ -48,7 +49,7 @@ class Settings(NamedTuple):
         rank = self.rank and self.rank + bool(self.affine)
         return scaling.apply(X), scaling, self._replace(rank=rank)
 
-# %% ../../nbs/core/10_method.ipynb #b8aae487
+# %% ../../nbs/core/10_method.ipynb #4c9f6c68
 class Partition(NamedTuple):
     "Clusters, and what is known about them so far."
 
@@ -58,8 +59,11 @@ class Partition(NamedTuple):
     scores: dict[int, float]  # of the candidate numbers of clusters; empty if it was given
     alternatives: dict[int, Ints]  # the labels for the best few of those numbers
     gap: float = np.inf  # the log ratio of eigenvalues at the chosen number, or near a given one
-    may_be_one: bool = False  # whether a single cluster has yet to be ruled out
+    may_be_one: bool = False  # whether the number of clusters is still open, and may even be 1
     converged: bool = True  # whether refinement had settled
+    view: str = ""  # for groups that are not subspaces, the view of the table that gave them
+    evidence: float = np.nan  # for the kind of clusters that was found; see `choose_graph`
+    refined: bool = False  # whether the rows have been moved to the clusters that predict them
 
 # %% ../../nbs/core/10_method.ipynb #84a349dd
 class Clustering(NamedTuple):

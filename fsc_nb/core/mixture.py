@@ -58,7 +58,7 @@ def row_scores(X: Floats, model: Mixture) -> Floats:
     "Each row's log density for each entry that it observes."
     return logsumexp(log_joint(X, model), axis=1) / np.maximum((~np.isnan(X)).sum(1), 1)
 
-# %% ../../nbs/core/04_mixture.ipynb #eb7eb89b
+# %% ../../nbs/core/04_mixture.ipynb #449b5696
 def initial_mixture(
     X: Floats,  # (n, d), NaN where missing
     labels: Ints,  # (n,), every label from 0 up in use
@@ -74,7 +74,8 @@ def initial_mixture(
         rows = np.where(mask[labels == k], values[labels == k], np.nan)
         U, s, V = low_rank(rows, min(rank if limits is None else limits[k], *rows.shape), steps)
         loadings[k, :, : len(s)] = V * s / np.sqrt(len(rows))
-        noise[k] = max(np.nanmean(np.square(rows - (U * s) @ V.T)), NOISE_FLOOR)
+        squares = np.nansum(np.square(rows - (U * s) @ V.T))
+        noise[k] = max(squares / max(mask[labels == k].sum(), 1), NOISE_FLOOR)
     return Mixture(loadings, np.zeros((K, d, rank, rank)), noise, np.bincount(labels) / len(X))
 
 # %% ../../nbs/core/04_mixture.ipynb #234605ae

@@ -5,20 +5,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/15_model.ipynb #7dafb17c
+# %% ../../nbs/core/15_model.ipynb #37d1380f
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
 from scipy.special import logsumexp, softmax
 
-from .arrays import Floats, Ints
+from .arrays import TINY, Floats, Ints
+from .constants import TEMPERED_ENTRIES
 from .grassmann import orthonormalize
 from .mixture import Mixture, log_joint, row_scores
 from .predictive import predictive
 from .scaling import Scaling
 
-# %% ../../nbs/core/15_model.ipynb #60ff2fe4
+# %% ../../nbs/core/15_model.ipynb #4c2acb0a
 def with_fills(X: Floats, fills: Floats) -> Floats:
     "`X` with these values in its holes."
     return np.where(np.isnan(X), fills.astype(X.dtype), X)
@@ -43,6 +44,16 @@ class TableModel(NamedTuple):
         "Each cluster's probability. A row with nothing observed gets the clusters' shares."
         responsibilities = softmax(log_joint(self.scaling.apply(X), self.mixture), axis=1)
         return np.where(np.isnan(X).all(1, keepdims=True), self.mixture.weights, responsibilities)
+
+    def verdicts(self, X: Floats, labels: Ints | None = None) -> Floats:
+        "(n, 2): each row's label, the likeliest unless given, and a cautious probability of it."
+        joint, count = log_joint(self.scaling.apply(X), self.mixture), (~np.isnan(X)).sum(1)
+        labels = joint.argmax(1) if labels is None else labels
+        tempered = softmax(
+            joint * np.minimum(TEMPERED_ENTRIES / (count[:, None] + TINY), 1), axis=1
+        )
+        own = tempered[np.arange(len(X)), labels]
+        return np.where(count[:, None] > 0, np.column_stack([labels, own]), [-1, 0])
 
     def scores(self, X: Floats) -> Floats:
         "Log density for each observed entry, or 0 where nothing is observed."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FusionPath']
 
-# %% ../../nbs/core/08_path.ipynb #f5420190
+# %% ../../nbs/core/08_path.ipynb #073a6d7a
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from .arrays import TINY, Floats, Ints, normalize_rms
 from .constants import FUSED_DISTANCE, STEPS_PER_LAM
 from .graphs import sparsify
-from .lowrank import low_rank
+from .lowrank import misfit
 from .solver import edge_distances, fuse_subspaces, fusion_steps, group_sums
 
 # %% ../../nbs/core/08_path.ipynb #c22a3319
@@ -50,17 +50,7 @@ def raise_lam(
         groups, between = merged[groups], sums @ (sums @ between).T
         yield lam, groups, U
 
-# %% ../../nbs/core/08_path.ipynb #81a0db34
-def _group_fit(rows: Floats, rank: int) -> tuple[float, int]:
-    "The residual sum of squares of one subspace for these rows, and its degrees of freedom."
-    seen = ~np.isnan(rows)
-    n, d = len(rows), seen.any(0).sum()
-    if min(n, d) <= rank or rank * (n + d - rank) >= seen.sum():
-        return 0.0, int(seen.sum())
-    U, s, V = low_rank(rows, rank, max_iter=30, tol=1e-2)
-    return float(np.nansum(np.square(rows - (U * s) @ V.T))), int(rank * (n + d - rank))
-
-
+# %% ../../nbs/core/08_path.ipynb #0fdbf98a
 _LEAST_VARIANCE = 1e-4  # of the mean square: what a short fit leaves on exact data
 
 
@@ -69,8 +59,9 @@ def _criteria(X: Floats, partitions: Ints, rank: int) -> tuple[Floats, Floats]:
     values, mask, _ = normalize_rms(X)
     X, entries = np.where(mask, values, np.nan), mask.sum()
     groups = [[tuple(np.flatnonzero(p == k)) for k in range(p.max() + 1)] for p in partitions]
-    fits = {rows: _group_fit(X[list(rows)], rank) for rows in set().union(*groups)}
-    rss, dof = np.array([np.sum([fits[rows] for rows in step], axis=0) for step in groups]).T
+    fits = {rows: misfit(X[list(rows)], rank, 30, 1e-2) for rows in set().union(*groups)}
+    rss, spare = np.array([np.sum([fits[rows] for rows in step], axis=0) for step in groups]).T
+    dof = entries - spare
     testable = dof <= max(0.75 * entries, dof.min())  # enough entries are left to show the noise
     variance = (rss / np.maximum(entries - dof, 1))[testable].min()
     deviance = rss / max(variance, _LEAST_VARIANCE * (mask.mean() < 1), 1e-12)

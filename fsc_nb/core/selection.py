@@ -5,17 +5,15 @@
 # %% auto #0
 __all__ = ['spectrum_scores', 'supported_ranks']
 
-# %% ../../nbs/core/09_selection.ipynb #a8ee77ff
+# %% ../../nbs/core/09_selection.ipynb #8fb5f9bb
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import logsumexp
 
 from .arrays import TINY, Floats, Ints, normalize_rms, some_columns
 from fsc_nb.core.constants import (
-    ALTERNATIVES,
     BALANCED_COUNTS,
-    CONNECTIVITY_LIMIT,
+    CLEAR_GAP,
     EIGENVALUE_FLOOR,
     INITIAL_STEPS,
     LARGE_MODEL,
@@ -27,9 +25,9 @@ from fsc_nb.core.constants import (
     SUPPORT_BOUNDS,
     WIDE_CLUSTER,
 )
-from .lowrank import low_rank
+from .lowrank import misfit
 from .method import Partition, Settings
-from .mixture import Mixture, MixtureFit, direction_moments, fit_mixture, log_joint
+from .mixture import Mixture, MixtureFit, direction_moments, fit_mixture
 from .path import FusionPath
 from .spectral import cut_embedding, spectrum, spectrum_for
 
@@ -47,7 +45,7 @@ def spectrum_scores(
     "How sharply a graph falls into K pieces: the log ratio of eigenvalues K + 1 and K."
     return eigenvalue_ratios(spectrum(affinity, min(most + 1, len(affinity)))[0], most)
 
-# %% ../../nbs/core/09_selection.ipynb #c2183d7e
+# %% ../../nbs/core/09_selection.ipynb #b3958de3
 def max_clusters(n: int) -> int:
     "The largest number of clusters that `auto` considers for `n` rows."
     return max(min(MAX_CLUSTERS, n // 4), 1)
@@ -71,7 +69,7 @@ def _score_counts(
     return {int(k): -float(value) for k, value in pairs if k <= max_clusters(n)}
 
 
-def best_counts(scores: dict[int, float], count: int = ALTERNATIVES) -> list[int]:
+def best_counts(scores: dict[int, float], count: int = 4) -> list[int]:
     "The few numbers of clusters with the highest scores, best first."
     return sorted(scores, key=scores.__getitem__, reverse=True)[:count]
 
@@ -114,18 +112,17 @@ def spectral_partition(
     if scores:  # the criterion counted the small pieces too
         K = int((np.bincount(cut_embedding(affinity, vectors, K)) >= least).sum())
     others = {k: cut_embedding(affinity, vectors, k, min_size(k)) for k in best_counts(scores)}
-    may_be_one = bool(scores and 1 not in scores and values[1] > CONNECTIVITY_LIMIT)
+    may_be_one = bool(scores and 1 not in scores and gap < CLEAR_GAP)
     labels = cut_embedding(affinity, vectors, K, least)
     return Partition(labels, affinity, name, scores, others, gap, may_be_one)
 
-# %% ../../nbs/core/09_selection.ipynb #78a04de8
+# %% ../../nbs/core/09_selection.ipynb #f04e5cfd
 def _rising_rank(rows: Floats, bound: int) -> int:
     "The rank after which one more direction leaves as much noise, or `bound`."
     rows, before = some_columns(rows, PROBED_COLUMNS), np.inf
     for rank in range(1, bound + 1):
-        spare = (~np.isnan(rows)).sum() - rank * (sum(rows.shape) - rank)
-        U, s, V = low_rank(rows, min(rank, len(rows)), 3 * INITIAL_STEPS, tol=0.03)
-        noise = np.nansum(np.square(rows - (U * s) @ V.T)) / max(spare, 1)
+        squares, spare = misfit(rows, rank, 3 * INITIAL_STEPS, tol=0.03)
+        noise = squares / max(spare, 1)
         if spare <= 0 or noise > RANK_GAIN * before or before < 1e-8 * np.nanmean(rows**2):
             return max(rank - 1, 1)
         before = noise
@@ -200,17 +197,8 @@ def fit_models(X: Floats, labels: Ints, settings: Settings) -> MixtureFit:
         return _fit_at(X, labels, int(high), settings)
     return fit
 
-# %% ../../nbs/core/09_selection.ipynb #cdcd58c6
+# %% ../../nbs/core/09_selection.ipynb #935f179d
 def count_parameters(model: Mixture, columns: int) -> float:
     "Free parameters: each cluster's subspace, its covariance there, its noise and its weight."
     r = model.loadings.any(axis=1).sum(1)
     return float((r * (columns - r) + r * (r + 1) / 2 + 2).sum() - 1)
-
-
-def mixture_bic(X: Floats, model: Mixture) -> float:
-    "BIC of a mixture, counting observed entries and columns only."
-    seen, ranks = ~np.isnan(X), supported_ranks(model)
-    untested = model.weights * len(X) < ranks + 1.5  # so few rows fit exactly, and prove nothing
-    model = truncate(model, ranks)._replace(noise=np.where(untested, 1, model.noise))
-    deviance = -2 * logsumexp(log_joint(X, model), axis=1).sum()
-    return float(deviance + np.log(seen.sum()) * count_parameters(model, seen.any(0).sum()))
