@@ -1,14 +1,15 @@
 """The default method with one stage replaced at a time."""
 
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from experiments.accuracy import CASES
-from experiments.common import SEEDS, Run
-from experiments.groups import TABLES, ordinary
+from experiments.common import SEEDS, Rows, Run
+from experiments.groups import TABLES, labelled, ordinary, score, suite
 from fsc_nb import FusionSubspaceClustering
 from fsc_nb.adaptive.algorithm import (
     adaptive_fusion,
@@ -21,7 +22,13 @@ from fsc_nb.adaptive.fusion import Fusion, agreement
 from fsc_nb.adaptive.graphs import Neighbours, whitened_graph
 from fsc_nb.adaptive.groups import find_groups
 from fsc_nb.adaptive.kernel import kernel_graph, local_fill
-from fsc_nb.adaptive.stability import diffusion_map, walk_spectrum, ward_cutter
+from fsc_nb.adaptive.stability import (
+    autocovariance,
+    diffusion_map,
+    most_stable,
+    walk_spectrum,
+    ward_cutter,
+)
 from fsc_nb.core.arrays import Floats, normalize_observed
 from fsc_nb.core.constants import AGREEMENT_FLOOR, EXTRA_RANK, FIRST_GRAPH_POWER, PILOT_CLUSTERS
 from fsc_nb.core.graphs import edge_weights, overlap_graph, sparsify
@@ -29,6 +36,7 @@ from fsc_nb.core.lowrank import low_rank
 from fsc_nb.core.method import Partition, Settings
 from fsc_nb.core.mixture import initial_mixture, iterate_mixture, log_joint, sufficient_statistics
 from fsc_nb.core.scaling import common_units
+from fsc_nb.core.selection import max_clusters
 from fsc_nb.core.solver import fuse_subspaces, fusion_steps
 from fsc_nb.core.spectral import fill_empty_clusters
 from fsc_nb.paper.path import MOMENTUM
@@ -64,11 +72,13 @@ def subspaces_always(X: Floats, partition: Partition, settings: Settings) -> Par
     return partition
 
 
-def kernel_always(X: Floats, partition: Partition, settings: Settings) -> Partition:
-    K, graph = partition.labels.max() + 1, kernel_graph(local_fill(X / common_units(X)))
-    return Partition(
-        ward_cutter(diffusion_map(*walk_spectrum(graph, K)))(K), graph, "kernel", {}, {}
-    )
+def one_view(X: Floats, partition: Partition, settings: Settings) -> Partition:
+    "The most stable partition of one kernel graph, on the table as it is but for its units."
+    graph, K = kernel_graph(local_fill(X / common_units(X))), settings.n_clusters
+    counts = [K] if K else range(2, max_clusters(len(X)) + 1)
+    cutter = ward_cutter(diffusion_map(*walk_spectrum(graph, max(counts))))
+    best = most_stable(autocovariance(graph), [cutter], counts).values()
+    return Partition(max(best, key=lambda found: found.score).labels, graph, "kernel", {}, {})
 
 
 def in_sample_em(
@@ -103,7 +113,7 @@ VARIANTS = {
     "fusion with the penalty, λ = 1": FusionSubspaceClustering(lam=1),
     "fusion by the weighted solver": replaced(fusion=solver_fusion),
     "the subspace graph always": replaced(choice=subspaces_always),
-    "the kernel graph always": replaced(choice=kernel_always),
+    "groups always": replaced(choice=find_groups),
     "no least size for a cluster": replaced(cut=partial(cut_graph, min_size=1)),
     "no refinement": replaced(refine=False),
     "neither fusion nor refinement": replaced(fusion=no_fusion, refine=False),
@@ -137,3 +147,21 @@ def stages(run: Run) -> pd.DataFrame:
         table = run.sweep(VARIANTS, [{}], range(len(TABLES)), data=_suite, tell=["n_clusters"])
         tables.append(table.assign(case="ordinary tables"))
     return pd.concat(tables)
+
+
+CHOICES = {
+    "the subspace graph always": subspaces_always,
+    "one view always": one_view,
+    "groups always": find_groups,
+}
+
+
+def _choice(case: dict[str, Any], name: str, choice: Any) -> Rows:
+    X, classes = labelled(case["folder"], case["table"], case["trial"])
+    return [case | {"method": name} | score(replaced(choice=choice), X, classes)]
+
+
+def choices(run: Run) -> pd.DataFrame:
+    "Plainer rules in place of the choice, told nothing, on the tables and holes of `groups`."
+    cases = product(suite(), CHOICES.items())
+    return run.table(_choice, [(case, *choice) for case, choice in cases])

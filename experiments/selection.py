@@ -32,7 +32,7 @@ def clusters(run: Run) -> pd.DataFrame:
 
 
 def unions(run: Run) -> pd.DataFrame:
-    "Unions of subspaces whose number is hard to find: told nothing, by the cut alone, and told all."
+    "Unions whose number of subspaces is hard to find: told nothing, by the gap, and told all."
     cases, whole = [{"case": case} for case in UNIONS], FusionSubspaceClustering()
     untold = {"told nothing": whole, "the eigengap": replaced(choice=subspaces_always)}
     told = run.sweep({"told K and r": whole}, cases, SEEDS[:10], data=union)

@@ -51,13 +51,13 @@ def _usable_rows(table: Table, counts: Ints, settings: Settings) -> Ints:
     nonzero = np.flatnonzero(np.asarray(flags))
     return nonzero if len(nonzero) >= K else observed
 
-# %% ../../nbs/runtime/05_fitting.ipynb #d8bf5e1a
+# %% ../../nbs/runtime/05_fitting.ipynb #b7759999
 def _all_verdicts(
     table: Table, model: TableModel, known: Ints, labels: Ints, n_jobs: Any
 ) -> Floats:
     "(n, 2): `labels` for the `known` rows and the model's for the rest, and how sure each is."
     if not len(known):
-        return np.asarray(map_rows(model.verdicts, table, n_jobs))
+        return np.column_stack([np.asarray(v) for v in map_rows(model.verdicts, table, n_jobs).T])
     everyone = np.empty((len(table), 2))
     everyone[known] = model.verdicts(take_rows(table, known), labels)
     if len(rest := np.setdiff1d(np.arange(len(table)), known)):

@@ -5,37 +5,25 @@
 # %% auto #0
 __all__ = ['choose_graph']
 
-# %% ../../nbs/adaptive/05_choice.ipynb #16186428
-from functools import partial
-
+# %% ../../nbs/adaptive/05_choice.ipynb #4774a38c
 import numpy as np
 
 from .groups import find_groups
 from .kernel import kernel_graph, local_fill
 from .search import compete, fuse_and_compete, fuse_clusters, too_many_clusters
 from fsc_nb.adaptive.stability import (
-    autocovariance,
     diffusion_map,
-    most_stable,
     walk_spectrum,
     ward_cutter,
 )
 from .trial import Trial, hold_out
 from ..core.arrays import Floats
-from ..core.constants import CUT_ADVANTAGE, CUT_FLOOR, DECISIVE, LEAD
+from ..core.constants import CLEAN_CUT, CUT_ADVANTAGE, CUT_FLOOR, DECISIVE, LEAD, SEARCH_STEPS
 from ..core.method import Partition, Settings
 from ..core.selection import max_clusters
-from ..core.spectral import cut_embedding, normalised_cut, spectrum_for
+from ..core.spectral import normalised_cut
 
-# %% ../../nbs/adaptive/05_choice.ipynb #8ef1c54f
-def _most_stable(cut: Partition) -> Partition:
-    "The cut of the same graph that has the highest Markov stability."
-    graph, most = cut.affinity, max_clusters(len(cut.labels))
-    cutter = partial(cut_embedding, graph, spectrum_for(graph, most)[1])
-    best = most_stable(autocovariance(graph), [cutter], range(2, most + 1))
-    return cut._replace(labels=max(best.values(), key=lambda found: found.score).labels)
-
-# %% ../../nbs/adaptive/05_choice.ipynb #4f1eafe1
+# %% ../../nbs/adaptive/05_choice.ipynb #34b3b134
 def _advantage(cut: Partition, filled: Floats) -> float:
     "The harm that the kernel graph's clusters do on the cut's graph, over the reverse."
     K, kernel = cut.labels.max() + 1, kernel_graph(filled)
@@ -44,26 +32,26 @@ def _advantage(cut: Partition, filled: Floats) -> float:
         normalised_cut(graph, near) / normalised_cut(graph, cut.labels)
         for graph in (cut.affinity, kernel)
     )
-    return on_ours * on_theirs
+    return on_ours * on_theirs if normalised_cut(kernel, cut.labels) > CLEAN_CUT else 1
 
 
-def _weigh(trial: Trial, cut: Partition, settings: Settings) -> tuple[Partition, bool]:
-    "The best union of subspaces, and whether it wins the trial."
+def _weigh(trial: Trial, cut: Partition, settings: Settings) -> tuple[Partition, bool, float]:
+    "The best union of subspaces, whether it wins, and its error over the better rival's."
     filled, centred = local_fill(trial.shown), cut.graph == "overlap"
     near = trial.error(filled)
     single = trial.subspaces(0 * cut.labels, settings) / near
-    if cut.may_be_one and not centred and single > DECISIVE:
-        cut = _most_stable(cut)._replace(may_be_one=False)
     union = trial.subspaces(cut.labels, settings) / near
     best = min(single, union)
-    if cut.may_be_one and settings.refine and best < (1 if centred else DECISIVE):
+    if cut.may_be_one and settings.refine and best < (1 / LEAD["overlap"] if centred else DECISIVE):
         labels = compete(trial.shown, too_many_clusters(trial.rows, cut.affinity), settings)
-        error = trial.subspaces(labels, settings) / near
+        error = trial.subspaces(labels, settings, SEARCH_STEPS) / near
         if centred or error < DECISIVE * union:
             cut, union = cut._replace(labels=labels, refined=True), error
-    ahead = union < LEAD[cut.graph] * min(single, 1)
+    share = union / min(single, 1)
+    ahead = share < LEAD[cut.graph]
     wins = best < DECISIVE or ahead and (centred or _advantage(cut, filled) > CUT_ADVANTAGE)
-    return cut._replace(evidence=1 / union), wins
+    still_open = cut.may_be_one and (centred or best < DECISIVE)  # fusing needs true subspaces
+    return cut._replace(evidence=1 / union, may_be_one=still_open), wins, share
 
 # %% ../../nbs/adaptive/05_choice.ipynb #f5f7f06b
 def count_subspaces(X: Floats, found: Partition, settings: Settings) -> Partition:
@@ -73,7 +61,7 @@ def count_subspaces(X: Floats, found: Partition, settings: Settings) -> Partitio
     labels = (fuse_and_compete if found.refined else fuse_clusters)(X, found.labels, settings)
     return found._replace(labels=labels, may_be_one=False)
 
-# %% ../../nbs/adaptive/05_choice.ipynb #a48ffa0b
+# %% ../../nbs/adaptive/05_choice.ipynb #ac915a74
 def choose_graph(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Partition,  # from `cut_graph`
@@ -86,13 +74,14 @@ def choose_graph(
     if trivial or settings.criterion != "spectrum" or K and (linear or settings.rank and pieces):
         return subspaces
     rows, _, for_rows = settings.scaled(X)
-    found, wins = _weigh(trial := hold_out(rows), subspaces, for_rows)
+    found, wins, share = _weigh(trial := hold_out(rows), subspaces, for_rows)
     if wins or linear:
         found = count_subspaces(trial.rows, found, for_rows)
         if linear or found.labels.any():
             return found
-    groups = find_groups(X, subspaces.affinity, settings)
-    if groups.evidence > 1 or not (wins or subspaces.graph == "overlap"):
+    groups = find_groups(X, subspaces, settings)
+    likely = subspaces.graph == "overlap" and (K or share < LEAD["whitened"])
+    if groups.evidence > 1 or not (wins or likely):
         return groups
     found = count_subspaces(trial.rows, found, for_rows)
     return found if wins or found.labels.any() else groups

@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/12_groups.ipynb #6e2e7354
+# %% ../../nbs/adaptive/12_groups.ipynb #d25080ee
+from collections.abc import Iterable
+
 import numpy as np
 
 from .kernel import even_edges, kernel_graph
 from fsc_nb.adaptive.stability import (
     autocovariance,
     diffusion_map,
-    late_autocovariance,
     most_stable,
     structure,
     walk_spectrum,
@@ -20,44 +21,45 @@ from fsc_nb.adaptive.stability import (
 )
 from .views import Views, table_views
 from ..core.arrays import Floats, normalize
-from ..core.constants import CLEAR_GAP, LEVEL_POWER, LONG_WALK, STRUCTURE_MARGIN
+from ..core.constants import CLEAR_GAP, GAP_BONUS, LEVEL_POWER, STRUCTURE_MARGIN
 from ..core.method import Partition, Settings
 from ..core.selection import best_count, best_counts, eigenvalue_ratios, max_clusters
 
-# %% ../../nbs/adaptive/12_groups.ipynb #a0ec6fcb
-def _judge(graphs: dict[str, Floats], slow: tuple[Floats, Floats], views: Views) -> Floats:
-    "The matrix whose sum within clusters scores a partition. `slow` is the range view's spectrum."
-    judge = np.mean([autocovariance(graph) for graph in graphs.values()], axis=0)
+# %% ../../nbs/adaptive/12_groups.ipynb #d2f2f2d9
+def _judge(graphs: Iterable[Floats], views: Views) -> Floats:
+    "The matrix whose sum within clusters scores a partition."
+    judge = np.mean([autocovariance(graph) for graph in graphs], axis=0)
     if views.level_share:
         directions = normalize(views.plain)
         cosines = np.maximum(directions @ directions.T - np.eye(len(directions)), 0)
         judge += views.level_share * (autocovariance(cosines**LEVEL_POWER) - judge)
-    steps, weight = LONG_WALK
-    return judge + weight * late_autocovariance(*slow, steps)
+    return judge
 
-# %% ../../nbs/adaptive/12_groups.ipynb #87008e95
+# %% ../../nbs/adaptive/12_groups.ipynb #857d7f67
 _SLOW_MODES = 12  # eigenvalues that the test for structure looks at
 
 
-def find_groups(X: Floats, subspace_graph: Floats, settings: Settings) -> Partition:
-    "The partition that is most stable over all views of the table."
+def find_groups(X: Floats, cut: Partition, settings: Settings) -> Partition:
+    "The partition that is most stable over all views. `cut` is that of the subspace graph."
     n, given, views = len(X), settings.n_clusters, table_views(X, settings.origins)
     counts = [given] if given else range(2, max_clusters(n) + 1)
     graphs = {name: kernel_graph(rows) for name, rows in views.rows.items()}
-    graphs["angles"] = even_edges(subspace_graph)
+    graphs["angles"] = even_edges(cut.affinity)
     spectra = {name: walk_spectrum(graph, max(counts)) for name, graph in graphs.items()}
-    judge = _judge(graphs, spectra["range"], views)
+    judge = _judge(graphs.values(), views)
 
     points = [*(diffusion_map(*pairs) for pairs in spectra.values()), views.plain]
     best = most_stable(judge, list(map(ward_cutter, points)), counts)
-    scores = {K: candidate.score for K, candidate in best.items()}
+    gaps = eigenvalue_ratios(spectra["range"][0], max(counts))
+    scores = {K: found.score + GAP_BONUS * (gaps[K] > CLEAR_GAP) for K, found in best.items()}
     _, source, labels = best[K := best_count(scores)]
     view = [*graphs, "standardised"][source]
 
     slow = spectra["range"][0][: max(min(_SLOW_MODES, n // 4), 2)]
     margin = STRUCTURE_MARGIN[0] + STRUCTURE_MARGIN[1] / np.sqrt(n)
+    evidence = structure(views.filled, views.holes, slow) / margin
+    evidence = max(evidence, cut.gap / CLEAR_GAP if cut.labels.any() else 0)
     gap = eigenvalue_ratios(spectra[view][0], K)[K]
-    evidence = max(structure(views.filled, views.holes, slow) / margin, gap / CLEAR_GAP)
     found = Partition(labels, graphs[view], "kernel", {}, {}, gap, view=view, evidence=evidence)
     if given:
         return found

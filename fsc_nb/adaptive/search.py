@@ -51,7 +51,7 @@ def _left_out_score(X: Floats, model: Mixture, least_noise: float) -> float:
         cluster = cluster._replace(noise=max(cluster.noise, least_noise))
     return float(cluster.score.sum() + len(X) * np.log(len(X)))
 
-# %% ../../nbs/adaptive/13_search.ipynb #9486dd0b
+# %% ../../nbs/adaptive/13_search.ipynb #944eea13
 def fuse_clusters(X: Floats, labels: Ints, settings: Settings) -> Ints:
     "Join pairs of clusters for as long as one subspace predicts their rows better than two."
     clusters = [tuple(np.flatnonzero(labels == k)) for k in range(labels.max() + 1)]
@@ -69,13 +69,13 @@ def fuse_clusters(X: Floats, labels: Ints, settings: Settings) -> Ints:
         change = densities(a) - densities(b)
         return float(min(change[list(a)].sum(), -change[list(b)].sum()))
 
-    while len(clusters) > 1:
-        a, b = min(combinations(clusters, 2), key=loss)
-        noise = model(a + b).noise[0]
-        one, *two = (_left_out_score(X[list(rows)], model(rows), noise) for rows in (a + b, a, b))
-        if one < sum(two):
-            break
-        clusters = [rows for rows in clusters if rows not in (a, b)] + [a + b]
+    def better_as_one(pair: tuple[tuple[int, ...], ...]) -> bool:
+        noise = model(whole := sum(pair, ())).noise[0]
+        one, *own = (_left_out_score(X[list(rows)], model(rows), noise) for rows in (whole, *pair))
+        return one >= sum(own)
+
+    while len(clusters) > 1 and better_as_one(pair := min(combinations(clusters, 2), key=loss)):
+        clusters = [rows for rows in clusters if rows not in pair] + [sum(pair, ())]
     fused = np.empty_like(labels)
     for k, rows in enumerate(sorted(clusters)):
         fused[list(rows)] = k

@@ -42,7 +42,7 @@ def ward_cutter(points: Floats) -> Callable[[int], Ints]:
 
     return cut
 
-# %% ../../nbs/adaptive/04_stability.ipynb #fd56c9bd
+# %% ../../nbs/adaptive/04_stability.ipynb #da3d8b45
 def autocovariance(graph: Floats) -> Floats:
     "For each pair of rows, how much likelier than chance a short walk is to join them."
     degree = graph.sum(1) + TINY
@@ -51,12 +51,6 @@ def autocovariance(graph: Floats) -> Floats:
     for _ in range(STABILITY_STEPS - 1):
         walk = step @ walk
     return start[:, None] * (walk - start)
-
-
-def late_autocovariance(values: Floats, vectors: Floats, steps: int) -> Floats:
-    "`autocovariance` for a walk of many steps, from `walk_spectrum`."
-    modes = np.abs(vectors[:, :1]) * vectors[:, 1:]  # the first eigenvector is the root of π
-    return modes * (1 - values[1:]) ** steps @ modes.T
 
 
 def stability(covariance: Floats, labels: Ints) -> float:

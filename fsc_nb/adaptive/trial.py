@@ -15,7 +15,7 @@ from ..core.method import Settings
 from ..core.predictive import predictive
 from ..core.selection import fit_models
 
-# %% ../../nbs/adaptive/14_trial.ipynb #ff375fec
+# %% ../../nbs/adaptive/14_trial.ipynb #106dbe4e
 _SHARE = 0.05
 _ENTRIES, _COLUMNS = 70, 100  # that a row should keep, and the columns that are always kept
 _STEPS = 15  # of the mixture, after which its error changes little
@@ -36,9 +36,9 @@ class Trial(NamedTuple):
         "The mean absolute error of these fills on the held-out entries."
         return float(np.abs(fills - self.rows)[self.hidden].mean()) + TINY
 
-    def subspaces(self, labels: Ints, settings: Settings) -> float:
+    def subspaces(self, labels: Ints, settings: Settings, steps: int = _STEPS) -> float:
         "The error of a subspace for each of these clusters."
-        brief = settings._replace(max_iter=min(settings.max_iter, _STEPS))
+        brief = settings._replace(max_iter=min(settings.max_iter, steps))
         model = fit_models(self.shown, labels, brief).model
         return self.error(predictive(self.shown, model, return_variance=False)[0])
 

@@ -41,7 +41,7 @@ KERNEL_EDGES = (5, 20)  # the least and most that a row keeps; between them, a t
 EMBEDDING_SIZE = 60  # eigenvectors in its diffusion map
 DIFFUSION_STEPS = 10  # of the random walk that the map describes
 
-# %% ../../nbs/core/11_constants.ipynb #fba6a234
+# %% ../../nbs/core/11_constants.ipynb #22c8c112
 # The cut of the subspace graph
 MAX_CLUSTERS = 40  # that `auto` considers
 EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
@@ -53,7 +53,7 @@ CUT_FLOOR = 1e-3  # normalised cuts below this are all equally clean
 # Is the table a union of subspaces, and of how many?
 DECISIVE = 0.25  # a share of a rival's held-out error that settles a comparison
 LEAD = {"overlap": 0.8, "whitened": 0.95}  # the share that the union must otherwise get below
-CUT_ADVANTAGE = 5  # by which the graphs must confirm that lead, after the whitened graph
+CUT_ADVANTAGE = 3  # by which the graphs must confirm that lead, after the whitened graph
 SEARCH_STEPS = 40  # of refinement in which clusters compete
 SEARCH_RANK_SHARE = 0.8  # of a row's entries, that their rank may be
 
@@ -62,7 +62,7 @@ SKEW_LIMIT = 1  # above which a column of amounts is put on a logarithmic scale
 MANY_COLUMNS = 50  # from which that is decided once for the whole table
 FEW_VALUES = 6  # up to which a column counts only as far as the others predict it
 STABILITY_STEPS = 3  # of the walk that scores a partition; a longer one prefers fewer clusters
-LONG_WALK = (512, 3)  # the steps and the weight of the walk that rewards pieces
+GAP_BONUS = 0.25  # on the stability of a number of clusters that has a clear gap
 LEVEL_POWER = 3  # of the cosines on which the walk for text columns runs
 # The log eigenvalue ratio to a Gaussian that counts as structure is a + b / √n. The first term
 # allows for noise that is not Gaussian, and the second for chance.

@@ -45,7 +45,7 @@ def spectrum_scores(
     "How sharply a graph falls into K pieces: the log ratio of eigenvalues K + 1 and K."
     return eigenvalue_ratios(spectrum(affinity, min(most + 1, len(affinity)))[0], most)
 
-# %% ../../nbs/core/09_selection.ipynb #b3958de3
+# %% ../../nbs/core/09_selection.ipynb #4251b175
 def max_clusters(n: int) -> int:
     "The largest number of clusters that `auto` considers for `n` rows."
     return max(min(MAX_CLUSTERS, n // 4), 1)
@@ -78,7 +78,7 @@ def _balance(labels: Ints, least: int) -> float:
     "The log of the smallest cluster's size over the mean size, leaving out pieces below `least`."
     sizes = np.bincount(labels)
     sizes = sizes[sizes >= min(least, sizes.max())]
-    return float(np.log(sizes.min() / sizes.mean()))
+    return float(np.log(sizes.min() / sizes.mean() if len(sizes) > 1 else 1 / len(labels)))
 
 
 def _gap(values: Floats, K: int, scores: dict[int, float], settings: Settings) -> float:
