@@ -21,7 +21,7 @@ from ._commands.fit import run_fit
 from ._commands.progress import Terminated, terminating_cleanly
 from .estimator import METHODS
 
-# %% ../nbs/02_cli.ipynb #066bf5b9
+# %% ../nbs/02_cli.ipynb #00d1c28f
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. See {self.prog} --help.\n")
@@ -56,6 +56,7 @@ def make_parser() -> argparse.ArgumentParser:
     add = fit.add_argument
     add("--columns", nargs="+", action="extend", metavar="COLUMN", help="features, such as 'LFQ *'")
     add("--ignore", nargs="+", action="extend", default=[], metavar="COLUMN", help="not features")
+    add("--with-text", nargs="*", metavar="COLUMN", help="fit text columns too: these, or all")
     add("--log", action="store_true", help="fit the logarithms of the values")
     add("--clusters", type=_count, default="auto", metavar="K", help="default: found from the data")
     add("--rank", type=_count, default="auto", metavar="R", help="most dimensions of a cluster")

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['TableFile', 'read_table']
 
-# %% ../nbs/03_tables.ipynb #dad2825d
+# %% ../nbs/03_tables.ipynb #900bb0d0
 import os
 import shlex
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -22,19 +23,22 @@ import pandas as pd
 from ._files.body import array_body, npy_array, parquet_body, parquet_table, sheet_body
 from ._files.cells import read_bytes, sheet_cells, sheet_values
 from ._files.encodings import decode
-from ._files.features import Strays, parse_column, suspect_codes, why_no_feature
+from ._files.features import Strays, as_levels, parse_column, suspect_codes, why_no_feature
 from ._files.filled import Origin
-from ._files.layout import distinct_names
+from ._files.layout import ID_PATTERN, distinct_names
 from ._files.lines import Lines
 from ._files.numerals import cell_text, parse_number
+from ._runtime.levels import too_many_levels
 from ._runtime.validation import DataWarning, list_first
 
-# %% ../nbs/03_tables.ipynb #cae2e0a0
+# %% ../nbs/03_tables.ipynb #3143a5fb
 @dataclass(frozen=True)
 class TableFile:
     "What `read_table` found in a file."
 
-    frame: pd.DataFrame  # every column in the file's order: features as floats, the rest as text
+    frame: (
+        pd.DataFrame
+    )  # every column in the file's order: number features as floats, the rest as text
     left_out: dict[str, str]  # the columns that are no features, each with the reason
     header: list[str] | None  # as the file has it; a column without a name is "column 1" and so on
     source: str  # the kind of file, in words
@@ -45,10 +49,15 @@ class TableFile:
 
     @property
     def features(self) -> pd.DataFrame:
-        "The number columns, ready for `fit`."
+        "The number columns, and any text columns that were asked for, ready for `fit`."
         return self.frame.drop(columns=list(self.left_out))
 
-# %% ../nbs/03_tables.ipynb #e435e3dd
+    @property
+    def usable_text(self) -> list[str]:
+        "The columns left out that `with_text=True` would make features."
+        return _text_features(self.frame, self.left_out)
+
+# %% ../nbs/03_tables.ipynb #bd174b8f
 def _open(
     path: Path,
     transpose: bool,
@@ -99,6 +108,18 @@ def _matching(patterns: list[str], names: list[str]) -> set[str]:
             f"Check the spelling: the columns are {list_first(names, 10)}."
         )
     return set(chain(*found.values()))
+
+
+def _text_features(columns: Any, left_out: dict[str, str]) -> list[str]:
+    "The columns left out as text whose values repeat, and so could be levels."
+    names = (name for name, why in left_out.items() if why == "text")
+    counts = {name: Counter(filter(None, columns[name])) for name in names}
+    return [
+        name
+        for name, own in counts.items()
+        if 1 < len(own) < own.total() and not too_many_levels(len(own), own.total())
+        if not ID_PATTERN.search(name)
+    ]
 
 
 def _stray_error(strays: dict[int, Strays], names: list[str], origin: Origin) -> ValueError:
@@ -156,7 +177,7 @@ def _read_columns(
 def _listed(items: Any) -> list[str]:
     return [str(item) for item in ([items] if np.isscalar(items) else items)]
 
-# %% ../nbs/03_tables.ipynb #527e43bc
+# %% ../nbs/03_tables.ipynb #31726b5c
 def read_table(
     path: str | os.PathLike[str],  # CSV, TSV, Excel, OpenDocument, Parquet or `.npy`; also `.gz`
     ignore: Iterable[str] = (),  # names or patterns of columns that are no features
@@ -169,6 +190,7 @@ def read_table(
     header: bool | None = None,  # whether the first row of the table names the columns
     missing: Iterable[str | float] | float = (),  # further words or numbers that mean no value
     columns: Iterable[str] | None = None,  # names or patterns such as "LFQ *" of all features
+    with_text: bool | Iterable[str] = False,  # text columns are features too: all, or these
 ) -> TableFile:
     "Read a table as people save it, and tell its number columns from the rest."
     if decimal not in (None, ".", ","):
@@ -182,14 +204,21 @@ def read_table(
     wanted = set(names) if columns is None else _matching(_listed(columns), names)
     left_out = {name: "not chosen" for name in names if name not in wanted}
     left_out |= dict.fromkeys(_matching(_listed(ignore), names), "ignored")
-    found = body.rows and _read_columns(
-        origin, names, left_out, columns is not None, _listed(missing)
-    )
+    named = set() if isinstance(with_text, bool) else _matching(_listed(with_text), names)
+    named -= {name for name, why in left_out.items() if why == "ignored"}
+    left_out |= dict.fromkeys(named, "text")
+    strict, codes = columns is not None and with_text is not True, _listed(missing)
+    found = _read_columns(origin, names, left_out, strict, codes) if body.rows else {}
+    numbers = [name for name in found if name not in left_out]
+    for name in _text_features(found, left_out) if with_text is True else named & set(found):
+        found[name] = pd.Series(as_levels(found[name], codes), dtype=object)
+        del left_out[name]
     if not found or len(left_out) == len(names):
         raise ValueError(
-            f"No column of numbers was found ({source}). Check the file's layout, or pass --sep."
+            f"No column of numbers was found ({source}). Check the file's layout, or pass --sep. "
+            "To fit columns of text, pass --with-text."
         )
-    for doubt in suspect_codes(found[name] for name in names if name not in left_out):
+    for doubt in suspect_codes(found[name] for name in numbers):
         warnings.warn(doubt, DataWarning, stacklevel=2)
     left_out = {name: left_out[name] for name in names if name in left_out}
     frame = pd.DataFrame(found)

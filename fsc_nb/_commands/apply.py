@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/commands/06_apply.ipynb #94e35657
+# %% ../../nbs/commands/06_apply.ipynb #ea36667e
 import argparse
 import warnings
 from pathlib import Path
@@ -18,10 +18,11 @@ from .reading import Input, describe_input, given_options, read_input
 from .results import TABLES, table_writers, write_results
 from .._files.models import read_state
 from .._files.outputs import check_destination
+from .._runtime.levels import has_text
 from .._runtime.validation import list_first
 from ..estimator import FusionSubspaceClustering
 
-# %% ../../nbs/commands/06_apply.ipynb #c2fa360a
+# %% ../../nbs/commands/06_apply.ipynb #83dc9fa4
 def _read_as_fitted(path: Path, model: FusionSubspaceClustering, options: dict[str, Any]) -> Input:
     "The table with the model's columns, in the model's order."
     names = getattr(model, "feature_names_in_", None)
@@ -43,7 +44,11 @@ def run_apply(args: argparse.Namespace) -> None:
     check_destination([args.table, args.model], args.out, TABLES)
     with working_on(f"reading {args.model.name}"):
         model = FusionSubspaceClustering.load(args.model).set_params(n_jobs=-1)
-        options = read_state(args.model, "FusionSubspaceClustering").get("reading", {})
+        state = read_state(args.model, "FusionSubspaceClustering")
+    options = state.get("reading", {})
+    if levels := dict(state.get("levels", ())):
+        text = [place for place, own in levels.items() if has_text({place: own})]
+        options["with_text"] = [state["columns"][place] for place in text if state["columns"]]
     read = _read_as_fitted(args.table, model, options | given_options(args))
     print(*describe_input(read, 8), sep="\n", flush=True)
     warnings.filterwarnings("ignore", "X has feature names")  # the model has none to compare

@@ -24,37 +24,35 @@ from .._runtime.validation import list_first
 from ..estimator import FusionSubspaceClustering
 from ..plots import plot_angles, plot_missing, plot_rows, plot_similarity
 
-# %% ../../nbs/commands/00_fit.ipynb #b59adde9
+# %% ../../nbs/commands/00_fit.ipynb #2a06ee22
 def _describe_model(model: FusionSubspaceClustering) -> str:
-    "What was found, and whether the number of clusters was a close call."
+    "What was found, and the flags that would change it."
     sizes = np.bincount(model.labels_[model.labels_ >= 0])
-    found = f"Found {model.n_clusters_} cluster(s) of {list_first(sizes, 12)} rows"
-    if model.graph_ == "kernel" and model.n_clusters_ == 1:
-        found += ": no groups stand out. If you expect some, give their number with --clusters."
-    elif model.graph_ == "kernel":
-        found += ": groups of nearby rows, not subspaces through the origin (--no-affine)."
-    else:
-        offsets = "with offsets (--no-affine)" if model.affine_ else "through the origin (--affine)"
-        found += f": subspaces of dimension(s) {list_first(model.ranks_, 12)}, {offsets}."
-    if not model.n_clusters_in_doubt_:
-        return found
-    best = list_first(model.partitions_)
-    return f"{found}\nThe number of clusters is in doubt (best: {best}). Try --clusters."
+    said = [
+        f"Found {model.n_clusters_} cluster(s) of {list_first(sizes, 12)} rows.",
+        model.finding_,
+    ]
+    if model.n_clusters_in_doubt_ or model.n_clusters_ == 1:
+        said.append("To choose the number of clusters yourself, pass --clusters.")
+    if model.affine_:
+        said.append("To ask for subspaces through the origin, pass --no-affine.")
+    return "\n".join(said)
 
 
 def _summary(X: pd.DataFrame, filled: pd.DataFrame, model: FusionSubspaceClustering) -> bytes:
     "Four views of the result, as a PNG."
     figure = Figure(figsize=(11, 8), layout="constrained")
     axes = figure.subplots(2, 2).ravel()
-    plot_missing(X.to_numpy(), model.labels_, axes[0])
+    plot_missing(np.where(X.isna(), np.nan, 0), model.labels_, axes[0])
     plot_similarity(model, axes[1])
+    filled = pd.get_dummies(filled, dtype=float)
     standardised = (filled - filled.mean()) / filled.std().replace(0, 1).fillna(1)
     plot_rows(standardised.to_numpy(), model.labels_, axes[2])
     plot_angles(model.subspaces_, axes[3])
     figure.savefig(picture := io.BytesIO(), format="png")
     return picture.getvalue()
 
-# %% ../../nbs/commands/00_fit.ipynb #e23217e2
+# %% ../../nbs/commands/00_fit.ipynb #b2377ee0
 _LONG = 200_000  # entries from which a fit shows each of its stages
 _OWN_FILES = ("model.npz", "summary.png")
 
@@ -63,15 +61,17 @@ def run_fit(args: argparse.Namespace) -> None:
     "The `fit` command."
     check_destination([args.table], args.out, TABLES + _OWN_FILES)
     options = given_options(args)
-    read = read_input(args.table, ignore=args.ignore, columns=args.columns, **options)
+    chosen = {"columns": args.columns, "with_text": args.with_text or args.with_text == []}
+    read = read_input(args.table, ignore=args.ignore, **chosen, **options)
     print(*describe_input(read, 8), sep="\n", flush=True)
+    if args.with_text is None and (text := read.table.usable_text):
+        print(f"To fit the text in {list_first(text, 8)} too, pass --with-text.", flush=True)
     X, affine = read.X, "auto" if args.affine is None else args.affine
     model = FusionSubspaceClustering(
         args.clusters, args.rank, affine=affine, n_jobs=-1, random_state=args.seed
     ).set_params(verbose=X.size > _LONG)
     with nullcontext() if model.verbose else working_on("finding the groups"), noting(read.doubts):
-        for said_in_other_words in ("The number of clusters is in", "Nothing is observed in row"):
-            warnings.filterwarnings("ignore", said_in_other_words)
+        warnings.filterwarnings("ignore", "Nothing is observed in row")  # said in other words
         model.fit(X)
     print(_describe_model(model), flush=True)
     with working_on("filling"):

@@ -23,7 +23,7 @@ from .._files.numerals import UnclearDecimal
 from .._runtime.validation import list_first
 from ..tables import TableFile, read_table
 
-# %% ../../nbs/commands/03_reading.ipynb #d9c4d7ca
+# %% ../../nbs/commands/03_reading.ipynb #815f7abb
 OPTIONS = ("transpose", "decimal", "encoding", "sep", "sheet", "header", "missing", "log")
 
 
@@ -35,6 +35,11 @@ class Input(NamedTuple):
     X: pd.DataFrame  # the features, as the model sees them
     log: bool
     doubts: list[str]  # the warnings so far
+
+    @property
+    def numbers(self) -> pd.DataFrame:
+        "The features that are no text."
+        return self.X.select_dtypes("number")
 
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -57,13 +62,15 @@ def noting(doubts: list[str]) -> Iterator[None]:
 
 
 def _logarithms(table: TableFile) -> pd.DataFrame:
-    X = table.features
+    X = table.features.select_dtypes("number")
     if len(columns := X.columns[(X <= 0).any()]):
         raise ValueError(
             f"--log needs positive values, and there are others in {list_first(columns, 20)}. "
             "If zeros mean no value, pass --missing 0. Otherwise leave out --log or those columns."
         )
-    return np.log(X)
+    return pd.concat([np.log(X), table.features.drop(columns=X.columns)], axis=1)[
+        table.features.columns
+    ]
 
 
 def read_input(
@@ -80,7 +87,7 @@ def read_input(
             table = read_table(path, decimal=usual_decimal, **options)
     return Input(path, table, _logarithms(table) if log else table.features, log, doubts)
 
-# %% ../../nbs/commands/03_reading.ipynb #56c826b0
+# %% ../../nbs/commands/03_reading.ipynb #a876580e
 _FLAGS = {"header": "--header, --no-header"}
 _SKEWED = 30  # times its median, that a typical column's largest value must be to suggest --log
 
@@ -99,7 +106,9 @@ def empty_lines(read: Input) -> list[int]:
 
 def describe_input(read: Input, most: int) -> list[str]:
     "What was read, how, and what was left out. Each list is cut to `most` items."
-    table, X, word = read.table, read.X, line_word(read.table)
+    table, X, word = read.table, read.numbers, line_word(read.table)
+    text = [name for name in read.X if name not in X]
+    kinds = f"{X.shape[1]:,} number " + f"and {len(text):,} text " * bool(text) + "columns"
     left_out, skipped = defaultdict(list), defaultdict(list)
     for name, reason in table.left_out.items():
         left_out[reason].append(name)
@@ -108,9 +117,10 @@ def describe_input(read: Input, most: int) -> list[str]:
     how = [f"{said} ({_FLAGS.get(name, '--' + name)})" for name, said in table.guesses.items()]
     how.append(f"{'logarithms of the values' if read.log else 'values as they are'} (--log)")
     said = [
-        f"Read {len(X):,} rows and {X.shape[1]:,} number columns ({table.source}); "
-        f"{X.isna().to_numpy().mean():.1%} of their entries are missing.",
+        f"Read {len(X):,} rows and {kinds} ({table.source}); "
+        f"{read.X.isna().to_numpy().mean():.1%} of their entries are missing.",
         f"Read as: {'; '.join(how)}.",
+        f"Used {list_first(read.X.columns, most)}{f'; as text: {list_first(text, most)}' * bool(text)}.",
         *(f"Left out {list_first(names, most)}: {why}." for why, names in left_out.items()),
         *(f"Skipped {word} {list_first(lines, most)}: {why}." for why, lines in skipped.items()),
     ]

@@ -51,7 +51,7 @@ def _table(head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
         "<div><table>" + "".join(f"<tr>{''.join(line)}</tr>" for line in lines) + "</table></div>"
     )
 
-# %% ../../nbs/commands/04_report.ipynb #c4d46c3b
+# %% ../../nbs/commands/04_report.ipynb #9501d01d
 _SHOWN = 4  # columns for each group
 _MOST_LEVELS = 30  # of a text column that is compared with the groups
 _LEAST_TYPICAL = 10  # rows
@@ -65,6 +65,7 @@ def _groups(X: pd.DataFrame, labels: Ints) -> Iterator[str]:
         "rows, in standard deviations. Groups that are subspaces can have equal means, and differ "
         "only in how their columns move together.",
     )
+    X = pd.get_dummies(X, prefix_sep=" = ", dtype=float)
     rows, spread = [], X.std().replace(0, np.nan)
     for k in np.unique(labels[labels >= 0]):
         shift = ((X[labels == k].mean() - X[labels != k].mean()) / spread).dropna()
@@ -102,13 +103,14 @@ def _least_typical(read: Input, model: FusionSubspaceClustering, labels: Ints) -
         "No group's model explains these rows well, so check them for mistakes. The last columns "
         "give the value in each that lies farthest from its group's median.",
     )
-    table, X, rows = read.table, read.X, []
-    scores = np.where(labels >= 0, model.score_samples(X), np.inf)
+    table, X, rows = read.table, read.numbers, []
+    scores = np.where(labels >= 0, model.score_samples(read.X), np.inf)
     names = sorted(table.left_out, key=lambda name: -table.frame[name].nunique())[:1]
     medians, unit = X.groupby(labels).median(), X.std().replace(0, 1).fillna(1)
     for i in np.argsort(scores)[: min(_LEAST_TYPICAL, (labels >= 0).sum())]:
-        odd = ((X.iloc[i] - medians.loc[labels[i]]).abs() / unit).idxmax()
-        value = cell_text(float(table.frame[odd].iloc[i]))
+        far = ((X.iloc[i] - medians.loc[labels[i]]).abs() / unit).dropna()
+        odd = far.idxmax() if len(far) else ""
+        value = cell_text(float(table.frame[odd].iloc[i])) if len(far) else ""
         rows.append([table.lines[i], *table.frame[names].iloc[i], labels[i], scores[i], odd, value])
     yield _table([line_word(table).title(), *names, "Group", "Score", "Column", "Value"], rows)
 
@@ -116,6 +118,7 @@ def _least_typical(read: Input, model: FusionSubspaceClustering, labels: Ints) -
 def _certainty(model: FusionSubspaceClustering) -> Iterator[str]:
     yield _tag("h2", "How sure the number of groups is")
     K, scores = model.n_clusters_, model.cluster_scores_
+    yield _tag("p", model.finding_)
     if not scores:
         yield _tag("p", f"The number, {K}, was given or left no choice.")
     elif K == 1:

@@ -21,7 +21,7 @@ from ..core.arrays import Ints
 from ..estimator import FusionSubspaceClustering
 from ..tables import TableFile
 
-# %% ../../nbs/commands/05_results.ipynb #7aa7f663
+# %% ../../nbs/commands/05_results.ipynb #d24701f3
 TABLES = ("labels.csv", "completed.csv", "rows.csv", "report.html")
 Writers = dict[str, Callable[[Path], object]]
 
@@ -65,7 +65,11 @@ def table_writers(
     table, origin = read.table, read.table.origin
     assert origin
     completed = table.frame.copy()
-    completed[filled.columns] = table.features.fillna(np.exp(filled)) if read.log else filled
+    completed[filled.columns] = filled
+    numbers = filled[read.numbers.columns].astype(float)
+    completed[numbers.columns] = table.frame[numbers.columns].fillna(
+        np.exp(numbers) if read.log else numbers
+    )
     clusters, lines = _label_table(read, model, labels), _line_table(table, labels)
     return {
         filled_name(read.path, origin): lambda path: path.write_bytes(

@@ -81,6 +81,16 @@ def parse_column(
             return "text"
     return Strays(strays[0], cell_text(cells[strays[0]]), len(strays))
 
+# %% ../../nbs/files/10_features.ipynb #d93380e1
+def as_levels(texts: list[str], codes: list[str]) -> list[str | None]:
+    "A text column's cells, with None where there is no value."
+    distinct, words = set(texts), {code.lower() for code in codes}
+    answers = {"none", "nil"} | ({"-"} if "+" in distinct else set())
+    holes = {
+        t for t in distinct if t.lower() in words or is_missing(t) and t.lower() not in answers
+    }
+    return [None if text in holes else text for text in texts]
+
 # %% ../../nbs/files/10_features.ipynb #b38578cd
 _CODE = re.compile(r"-[1-9]0{2,}|-?9{2,}(\.9+)?|-[19]|-(7{3,}|8{3,})|-32768")
 

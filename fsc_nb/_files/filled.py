@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/11_filled.ipynb #1bfed6f0
+# %% ../../nbs/files/11_filled.ipynb #2b0822df
 import gzip
 import io
 import re
 import zipfile
 from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import openpyxl
+import pandas as pd
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, MergedCell
 from openpyxl.styles import PatternFill
 
@@ -25,7 +26,7 @@ from .lines import Lines, split_fields, unquoted
 from .numerals import cell_text, has_number, parse_number
 from ..core.arrays import Floats
 
-# %% ../../nbs/files/11_filled.ipynb #c97d6a47
+# %% ../../nbs/files/11_filled.ipynb #b70cddd8
 class Origin(NamedTuple):
     "What is needed to write a table back as it came."
 
@@ -43,7 +44,7 @@ class _Column(NamedTuple):
     "The fills of one column, and their (row, column) places in the sheet."
 
     places: list[tuple[int, int]]
-    values: list[float]
+    values: list[Any]  # numbers, or the levels of a text column
     decimals: int | None  # None if the column has all the digits of a float
     example: tuple[int, int] | None  # the place of an observed value
 
@@ -58,8 +59,9 @@ def _columns(origin: Origin, given: dict[int, Floats], fills: dict[int, Floats])
     "The fills of the table's columns with these numbers. A fill that is NaN is left out."
     body, found = origin.body, []
     for j, values in given.items():
-        seen, decimals = ~np.isnan(values), _decimals(values[~np.isnan(values)])
-        holes = np.flatnonzero(~seen & ~np.isnan(fills[j]))
+        seen = pd.notna(values)
+        decimals = _decimals(values[seen]) if values.dtype.kind == "f" else None
+        holes = np.flatnonzero(~seen & pd.notna(fills[j]))
         pairs = [(body.rows[i], body.columns[j]) for i in (*holes, *np.flatnonzero(seen)[:1])]
         pairs = [(b, a) for a, b in pairs] if origin.transpose else pairs
         own = fills[j][holes] if decimals is None else fills[j][holes].round(decimals) + 0.0
@@ -68,12 +70,14 @@ def _columns(origin: Origin, given: dict[int, Floats], fills: dict[int, Floats])
         )
     return found
 
-# %% ../../nbs/files/11_filled.ipynb #952cf8af
+# %% ../../nbs/files/11_filled.ipynb #e7a038a2
 _FORMULA = re.compile(r"""\s*(=(?!"[\w ]*"$)|@|[+-](?=.*[A-Za-z(])).""", re.DOTALL)
 
 
-def _numeral(value: float, decimals: int | None, percent: bool, decimal: str) -> str:
+def _numeral(value: float | str, decimals: int | None, percent: bool, decimal: str) -> str:
     "A fill in its column's style."
+    if isinstance(value, str):
+        return value
     if percent:
         value, decimals = 100 * value, decimals and max(decimals - 2, 0)
     text = repr(value) if decimals is None else f"{value:.{decimals}f}"
@@ -97,7 +101,8 @@ def _filled_text(origin: Origin, columns: list[_Column]) -> bytes:
         percent = bool(example and cell_text(sheet.row(example[0])[example[1]]).endswith("%"))
         for (i, j), value in zip(places, values, strict=True):
             numeral = _numeral(value, decimals, percent, origin.body.decimal)
-            changes[i][j] = f'"{numeral}"' if mark in numeral else numeral
+            quoted = '"' + numeral.replace('"', '""') + '"'
+            changes[i][j] = _guarded(quoted if set(numeral) & {mark, *'"\r\n'} else numeral)
     start = len(text) - len(text.lstrip("\ufeff"))
     parts = re.split(r"(\r\n|\r|\n)", text[start:])  # lines, and their endings between them
     suspect = re.compile(r"[=@]|[+-].*[A-Za-df-z(]").search
@@ -115,7 +120,7 @@ def _filled_text(origin: Origin, columns: list[_Column]) -> bytes:
             parts[span] = [mark.join(fields)]
     return (text[:start] + "".join(parts)).encode(origin.encoding, errors)
 
-# %% ../../nbs/files/11_filled.ipynb #73b25c27
+# %% ../../nbs/files/11_filled.ipynb #08ffd11e
 _SHADE = "FFF2CC"
 
 
@@ -146,10 +151,11 @@ def _filled_workbook(origin: Origin, columns: list[_Column]) -> bytes:
         for (i, j), value in zip(places, values, strict=True):
             if not isinstance(cell := sheet.cell(i + 1, j + 1), MergedCell):
                 cell.value, cell.fill, cell.number_format = value, shade, style
+                cell.data_type = "s" if isinstance(value, str) else "n"  # text is never a formula
     book.save(file := io.BytesIO())
     return file.getvalue()
 
-# %% ../../nbs/files/11_filled.ipynb #f0454117
+# %% ../../nbs/files/11_filled.ipynb #fac8b6f9
 def _filled_npy(origin: Origin, columns: list[_Column]) -> bytes:
     array = npy_array(origin.raw)
     for column in columns:
@@ -168,7 +174,8 @@ def _filled_parquet(origin: Origin, columns: list[_Column]) -> bytes:
         texts = table[j].cast(pyarrow.string()).to_pylist()  # every type of number casts from text
         for (i, _), fill in zip(places, fills, strict=True):
             texts[i] = _numeral(fill, decimals, False, ".")
-        field = field.with_type(pyarrow.float64()) if field.type == pyarrow.null() else field
+        if field.type == pyarrow.null():
+            field = field.with_type(pyarrow.scalar(fills[0]).type)
         table = table.set_column(j, field, pyarrow.array(texts).cast(field.type))
     pyarrow.parquet.write_table(table, file := io.BytesIO())
     return file.getvalue()

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.arrays import Floats, Ints
 
-# %% ../../nbs/runtime/08_levels.ipynb #f6abfcd2
+# %% ../../nbs/runtime/08_levels.ipynb #0d7edbce
 Levels = dict[int, list[Any]]  # for the place of each such column, its levels as plain values
 _MOST_LEVELS = 100
 
@@ -22,6 +22,11 @@ def _plain(level: Any) -> Any:
     "A level as a value that JSON can hold."
     level = level.item() if isinstance(level, np.generic) else level
     return level if isinstance(level, str | int | float) else str(level)
+
+
+def too_many_levels(count: int, entries: float) -> bool:
+    "Whether a column with this many different values is names or free text."
+    return count > min(_MOST_LEVELS, max(entries / 2, 20))
 
 
 def find_levels(X: Any) -> Levels:
@@ -36,7 +41,7 @@ def find_levels(X: Any) -> Levels:
         elif kind in ("string", "categorical"):
             levels[place] = sorted(map(_plain, values.unique()), key=str)
             count = len(levels[place])
-            if count > _MOST_LEVELS or kind == "string" and count > max(len(values) / 2, 20):
+            if too_many_levels(count, len(values) if kind == "string" else np.inf):
                 raise ValueError(
                     f"Column {name!r} has {count:,} different values, too many to be levels. "
                     "Drop it, merge its rare levels, or convert it with pandas.to_numeric."
