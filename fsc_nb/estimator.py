@@ -64,7 +64,7 @@ METHODS: dict[str, Method] = {
 _PATHS = {"adaptive": adaptive_path, "paper": uniform_path, "weighted": weighted_path}
 OBJECTIVE_METHODS = ("paper", "weighted")  # these give every row a subspace, and take no sample
 
-# %% ../nbs/00_estimator.ipynb #75a19c2e
+# %% ../nbs/00_estimator.ipynb #a6480807
 _SAVED = ("labels_", "affinity_matrix_", "sample_indices_", "lam_", "history_", "rank_scores_")
 _SINCE_FORMAT_2 = {"graph_": "unknown", "n_clusters_in_doubt_": False}  # as format 1 opens
 _SINCE_FORMAT_3 = {"view_": "", "evidence_": np.nan}
@@ -297,7 +297,7 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
 
     def __copy__(self) -> Self:
         other = type(self).__new__(type(self))  # without the saved state, which fits the filler
-        vars(other).update(vars(self))
+        other.__dict__.update(vars(self))
         return other
 
     @property

@@ -31,14 +31,12 @@ from ._files.numerals import cell_text, parse_number
 from ._runtime.levels import too_many_levels
 from ._runtime.validation import DataWarning, list_first
 
-# %% ../nbs/03_tables.ipynb #3143a5fb
+# %% ../nbs/03_tables.ipynb #514f55b2
 @dataclass(frozen=True)
 class TableFile:
     "What `read_table` found in a file."
 
-    frame: (
-        pd.DataFrame
-    )  # every column in the file's order: number features as floats, the rest as text
+    frame: pd.DataFrame  # every column in the file's order: number features as floats, others text
     left_out: dict[str, str]  # the columns that are no features, each with the reason
     header: list[str] | None  # as the file has it; a column without a name is "column 1" and so on
     source: str  # the kind of file, in words

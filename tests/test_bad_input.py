@@ -36,10 +36,9 @@ def test_bad_tables(fit, X, message):
         FITS[fit](X)
 
 
-@pytest.mark.parametrize("fit", ["clustering", "path"])
-def test_only_the_imputer_takes_text(fit):
+def test_the_path_takes_no_text():
     with pytest.raises(ValueError, match="'site'. Drop them"):
-        FITS[fit](pd.DataFrame(GOOD).add_prefix("c").assign(site="north"))
+        FITS["path"](pd.DataFrame(GOOD).add_prefix("c").assign(site="north"))
 
 
 @pytest.mark.parametrize(

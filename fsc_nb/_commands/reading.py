@@ -23,7 +23,7 @@ from .._files.numerals import UnclearDecimal
 from .._runtime.validation import list_first
 from ..tables import TableFile, read_table
 
-# %% ../../nbs/commands/03_reading.ipynb #815f7abb
+# %% ../../nbs/commands/03_reading.ipynb #12d32141
 OPTIONS = ("transpose", "decimal", "encoding", "sep", "sheet", "header", "missing", "log")
 
 
@@ -68,9 +68,7 @@ def _logarithms(table: TableFile) -> pd.DataFrame:
             f"--log needs positive values, and there are others in {list_first(columns, 20)}. "
             "If zeros mean no value, pass --missing 0. Otherwise leave out --log or those columns."
         )
-    return pd.concat([np.log(X), table.features.drop(columns=X.columns)], axis=1)[
-        table.features.columns
-    ]
+    return table.features.assign(**dict(np.log(X).items()))
 
 
 def read_input(
@@ -87,7 +85,7 @@ def read_input(
             table = read_table(path, decimal=usual_decimal, **options)
     return Input(path, table, _logarithms(table) if log else table.features, log, doubts)
 
-# %% ../../nbs/commands/03_reading.ipynb #a876580e
+# %% ../../nbs/commands/03_reading.ipynb #efc1fd9b
 _FLAGS = {"header": "--header, --no-header"}
 _SKEWED = 30  # times its median, that a typical column's largest value must be to suggest --log
 
@@ -109,6 +107,7 @@ def describe_input(read: Input, most: int) -> list[str]:
     table, X, word = read.table, read.numbers, line_word(read.table)
     text = [name for name in read.X if name not in X]
     kinds = f"{X.shape[1]:,} number " + f"and {len(text):,} text " * bool(text) + "columns"
+    as_text = f"; as text: {list_first(text, most)}" if text else ""
     left_out, skipped = defaultdict(list), defaultdict(list)
     for name, reason in table.left_out.items():
         left_out[reason].append(name)
@@ -120,7 +119,7 @@ def describe_input(read: Input, most: int) -> list[str]:
         f"Read {len(X):,} rows and {kinds} ({table.source}); "
         f"{read.X.isna().to_numpy().mean():.1%} of their entries are missing.",
         f"Read as: {'; '.join(how)}.",
-        f"Used {list_first(read.X.columns, most)}{f'; as text: {list_first(text, most)}' * bool(text)}.",
+        f"Used {list_first(read.X.columns, most)}{as_text}.",
         *(f"Left out {list_first(names, most)}: {why}." for why, names in left_out.items()),
         *(f"Skipped {word} {list_first(lines, most)}: {why}." for why, lines in skipped.items()),
     ]

@@ -51,10 +51,10 @@ def _left_out_score(X: Floats, model: Mixture, least_noise: float) -> float:
         cluster = cluster._replace(noise=max(cluster.noise, least_noise))
     return float(cluster.score.sum() + len(X) * np.log(len(X)))
 
-# %% ../../nbs/adaptive/13_search.ipynb #944eea13
+# %% ../../nbs/adaptive/13_search.ipynb #c2e73ee7
 def fuse_clusters(X: Floats, labels: Ints, settings: Settings) -> Ints:
     "Join pairs of clusters for as long as one subspace predicts their rows better than two."
-    clusters = [tuple(np.flatnonzero(labels == k)) for k in range(labels.max() + 1)]
+    clusters = [tuple(np.flatnonzero(labels == k).tolist()) for k in range(labels.max() + 1)]
 
     @cache
     def model(rows: tuple[int, ...]) -> Mixture:
