@@ -7,6 +7,7 @@ from sklearn.impute import KNNImputer
 
 from experiments.accuracy import CASES, enough_observed
 from experiments.departures import printed_gradient
+from experiments.planted import union
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.core.grassmann import random_bases
 from fsc_nb.datasets import hide_entries, make_subspaces
@@ -63,6 +64,15 @@ def test_finds_the_number_of_clusters(K):
     settings = [{"n_clusters": K, "n_rows": 40, "observed": 0.5, "noise": s} for s in (0, 0.1)]
     table = sweep(DEFAULT, settings, trials=2, tell=())
     assert (table.found == K).all() and table.error.mean() <= 2
+
+
+@pytest.mark.parametrize(
+    "case",
+    ["6 of rank 3 in 30 columns", "tilted by 0.1", "unequal ranks and sizes", "strong noise"],
+)
+def test_finds_unions_that_leave_no_gap(case):
+    table = sweep(DEFAULT, [{"case": case}], trials=1, data=union, tell=())
+    assert (table.found == table.clusters).all() and table.error.max() <= 3
 
 
 def test_finds_unequal_dimensions():

@@ -8,7 +8,8 @@ from sklearn.datasets import load_digits, load_wine, make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 from experiments.groups import TABLES, ordinary, score
-from fsc_nb import DataWarning, FusionSubspaceClustering
+from experiments.planted import KINDS, planted
+from fsc_nb import FusionSubspaceClustering
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import clustering_error
 from fsc_nb.sweeps import sweep
@@ -75,15 +76,28 @@ def test_a_whole_table_in_mixed_units_with_no_arguments():
     assert adjusted_rand_score(cultivar, fit(X, observed=1).labels_) > 0.6
 
 
-def test_doubt_is_a_warning_with_the_other_partitions():
+def test_doubt_is_said_and_is_no_warning():
     X, digit = load_digits(return_X_y=True)
-    with pytest.warns(DataWarning, match="in doubt.*partitions_"):
+    with warnings.catch_warnings(action="error"):
         model = fit(X[:500])
+    assert model.n_clusters_in_doubt_ and "strong" in model.finding_ and "doubt" in model.finding_
     assert adjusted_rand_score(digit[:500], model.labels_) > 0.6
     (first, labels), *others = model.partitions_.items()
     assert first == model.n_clusters_ and (labels == model.labels_).all() and len(others) >= 3
     assert all(len(set(labels)) == K for K, labels in others)
     assert (model.predict(hide_entries(X[:500], 0.7, random_state=0)) == labels).mean() >= 0.95
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_tables_that_mislead_one_scaling(kind):
+    frame, truth = planted(kind, 0)
+    least = {"groups that touch": 0.6, "twelve yes/no answers": 0.8}.get(kind, 0.9)
+    assert adjusted_rand_score(truth, FusionSubspaceClustering().fit_predict(frame)) >= least
+
+
+def test_misplaced_rows_have_less_confidence():
+    frame, truth = planted("groups that touch", 0)
+    assert score(FusionSubspaceClustering(4), frame, truth)["confidence"] > 0.75
 
 
 def test_a_clear_gap_is_no_warning(clear):
