@@ -26,7 +26,7 @@ from ..core.regression import masked_loss
 from ..core.solver import fuse_subspaces, fusion_steps
 from ..core.threads import map_in_threads
 
-# %% ../../nbs/adaptive/02_fusion.ipynb #ef8d9fdb
+# %% ../../nbs/adaptive/02_fusion.ipynb #8deb5121
 _CELLS = 2**20  # numbers in one batch of intermediate results
 _WORK = 2 * 10**8  # entries times subspaces, beyond which fewer subspaces are compared
 
@@ -40,8 +40,14 @@ def local_bases(
     rows = normalize(split_missing(X)[0])
     index, weight = strongest_edges(graph, 2 * rank + 2)
     weight = np.sqrt(weight / (weight.max(1, keepdims=True) + TINY))
-    near = np.concatenate([rows[:, None], rows[index] * weight[..., None]], axis=1)
-    return orthonormalize(leading_factor(near, rank))
+    index, weight = np.c_[np.arange(len(X)), index], np.c_[np.ones(len(X)), weight]
+    bases, step = np.empty((*X.shape, rank)), max(_CELLS // (4 * rank * X.shape[1]), 1)
+    for start in range(0, len(X), step):
+        part = slice(start, start + step)
+        near = rows[index[part]]
+        near *= weight[part, :, None]
+        bases[part] = orthonormalize(leading_factor(near, rank))
+    return bases
 
 # %% ../../nbs/adaptive/02_fusion.ipynb #a753f019
 def _residuals_on_all(U: Floats, X: Floats, n_jobs: int | None) -> Floats:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/12_groups.ipynb #d25080ee
+# %% ../../nbs/adaptive/12_groups.ipynb #2ea149c0
 from collections.abc import Iterable
 
 import numpy as np
@@ -21,7 +21,7 @@ from fsc_nb.adaptive.stability import (
 )
 from .views import Views, table_views
 from ..core.arrays import Floats, normalize
-from ..core.constants import CLEAR_GAP, GAP_BONUS, LEVEL_POWER, STRUCTURE_MARGIN
+from ..core.constants import CLEAR_GAP, GAP_BONUS, LEVEL_POWER
 from ..core.method import Partition, Settings
 from ..core.selection import best_count, best_counts, eigenvalue_ratios, max_clusters
 
@@ -35,7 +35,7 @@ def _judge(graphs: Iterable[Floats], views: Views) -> Floats:
         judge += views.level_share * (autocovariance(cosines**LEVEL_POWER) - judge)
     return judge
 
-# %% ../../nbs/adaptive/12_groups.ipynb #857d7f67
+# %% ../../nbs/adaptive/12_groups.ipynb #cdad3d71
 _SLOW_MODES = 12  # eigenvalues that the test for structure looks at
 
 
@@ -56,8 +56,7 @@ def find_groups(X: Floats, cut: Partition, settings: Settings) -> Partition:
     view = [*graphs, "standardised"][source]
 
     slow = spectra["range"][0][: max(min(_SLOW_MODES, n // 4), 2)]
-    margin = STRUCTURE_MARGIN[0] + STRUCTURE_MARGIN[1] / np.sqrt(n)
-    evidence = structure(views.filled, views.holes, slow) / margin
+    evidence = structure(views.filled, views.holes, slow)
     evidence = max(evidence, cut.gap / CLEAR_GAP if cut.labels.any() else 0)
     gap = eigenvalue_ratios(spectra[view][0], K)[K]
     found = Partition(labels, graphs[view], "kernel", {}, {}, gap, view=view, evidence=evidence)

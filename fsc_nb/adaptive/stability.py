@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/04_stability.ipynb #03d6394f
+# %% ../../nbs/adaptive/04_stability.ipynb #7b8232a0
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -15,11 +15,17 @@ from scipy.cluster.hierarchy import fcluster, ward
 
 from .kernel import kernel_graph, local_fill
 from ..core.arrays import TINY, Floats, Ints, Mask, normalize
-from ..core.constants import CUT_FLOOR, DIFFUSION_STEPS, EMBEDDING_SIZE, STABILITY_STEPS
+from fsc_nb.core.constants import (
+    CUT_FLOOR,
+    DIFFUSION_STEPS,
+    EMBEDDING_SIZE,
+    STABILITY_STEPS,
+    STRUCTURE_MARGIN,
+)
 from ..core.grassmann import leading_factor, random_bases
 from ..core.spectral import lloyd, spectrum
 
-# %% ../../nbs/adaptive/04_stability.ipynb #3ae93f82
+# %% ../../nbs/adaptive/04_stability.ipynb #ebe37399
 def walk_spectrum(graph: Floats, n_clusters: int = 1) -> tuple[Floats, Floats]:
     "The Laplacian's lowest eigenpairs: enough for the diffusion map, and for so many clusters."
     n = len(graph)
@@ -38,11 +44,11 @@ def ward_cutter(points: Floats) -> Callable[[int], Ints]:
 
     def cut(K: int) -> Ints:
         members = np.eye(K)[fcluster(tree, n - K - 0.5, "distance") - 1]
-        return lloyd(points, members.T @ points / members.sum(0)[:, None])
+        return lloyd(points, members.T @ points / members.sum(0)[:, None], steps=8)
 
     return cut
 
-# %% ../../nbs/adaptive/04_stability.ipynb #da3d8b45
+# %% ../../nbs/adaptive/04_stability.ipynb #baafb8cb
 def autocovariance(graph: Floats) -> Floats:
     "For each pair of rows, how much likelier than chance a short walk is to join them."
     degree = graph.sum(1) + TINY
@@ -53,12 +59,13 @@ def autocovariance(graph: Floats) -> Floats:
     return start[:, None] * (walk - start)
 
 
-def stability(covariance: Floats, labels: Ints) -> float:
-    "The sum of the entries for pairs of rows that share a cluster."
-    members = np.eye(labels.max() + 1)[labels]
-    return float(np.vdot(members, covariance @ members))
+def stabilities(covariance: Floats, partitions: Sequence[Ints]) -> Floats:
+    "For each partition into one number of clusters, the sum for pairs of rows that share one."
+    members = np.eye(np.max(partitions) + 1)[np.transpose(partitions)]
+    sums = covariance @ members.reshape(len(members), -1)
+    return np.einsum("ipk,ipk->p", members, sums.reshape(members.shape))
 
-# %% ../../nbs/adaptive/04_stability.ipynb #64a1377e
+# %% ../../nbs/adaptive/04_stability.ipynb #928ab95f
 class Candidate(NamedTuple):
     "A partition with its score."
 
@@ -73,19 +80,26 @@ def most_stable(
     "For each of these rising numbers of clusters, the best partition that the cutters propose."
     best: dict[int, Candidate] = {}
     for K in counts:
-        proposed = enumerate(cut(K) for cut in cutters)
-        candidates = (Candidate(stability(covariance, own), i, own) for i, own in proposed)
-        best[K] = max(candidates, key=lambda candidate: candidate.score)
+        scores = stabilities(covariance, proposed := [cut(K) for cut in cutters])
+        best[K] = Candidate(float(scores.max()), source := int(scores.argmax()), proposed[source])
         if K > 2 * max(best, key=lambda k: best[k].score) + 3:
             break
     return best
 
-# %% ../../nbs/adaptive/04_stability.ipynb #7b3b48ec
+# %% ../../nbs/adaptive/04_stability.ipynb #366ba5bf
+_REFERENCE_ROWS, _MOST_REFERENCES = 1000, 8  # that are enough in all
+
+
 def structure(filled: Floats, holes: Mask, values: Floats) -> float:
     "How far these first eigenvalues of a table's kernel graph lie below a Gaussian table's."
-    n, rank = len(filled), min(filled.shape)
+    n, rank, ratios = len(filled), min(filled.shape), []
     axes = leading_factor(filled - filled.mean(0), rank)
-    gaussian = np.where(holes, np.nan, random_bases(1, n, rank, 0)[0] @ axes.T)
-    reference = spectrum(kernel_graph(local_fill(gaussian)), len(values))[0]
-    ratios = np.log((reference[1:] + 2 * CUT_FLOOR) / (values[1:] + 2 * CUT_FLOOR))
-    return float(np.max(np.cumsum(ratios) / np.arange(1, len(values))))
+    margin = np.sqrt(STRUCTURE_MARGIN[0] / filled.shape[1] ** 0.5 + STRUCTURE_MARGIN[1] / n)
+    for draw in range(np.clip(_REFERENCE_ROWS // n, 1, _MOST_REFERENCES)):
+        gaussian = np.where(holes, np.nan, random_bases(1, n, rank, draw)[0] @ axes.T)
+        reference = spectrum(kernel_graph(local_fill(gaussian)), len(values))[0]
+        ratios.append(np.log((reference[1:] + 2 * CUT_FLOOR) / (values[1:] + 2 * CUT_FLOOR)))
+        evidence = np.max(np.cumsum(np.mean(ratios, 0)) / np.arange(1, len(values))) / margin
+        if evidence > 2:
+            break
+    return float(evidence)

@@ -41,7 +41,7 @@ KERNEL_EDGES = (5, 20)  # the least and most that a row keeps; between them, a t
 EMBEDDING_SIZE = 60  # eigenvectors in its diffusion map
 DIFFUSION_STEPS = 10  # of the random walk that the map describes
 
-# %% ../../nbs/core/11_constants.ipynb #22c8c112
+# %% ../../nbs/core/11_constants.ipynb #e9573e29
 # The cut of the subspace graph
 MAX_CLUSTERS = 40  # that `auto` considers
 EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
@@ -64,9 +64,9 @@ FEW_VALUES = 6  # up to which a column counts only as far as the others predict 
 STABILITY_STEPS = 3  # of the walk that scores a partition; a longer one prefers fewer clusters
 GAP_BONUS = 0.25  # on the stability of a number of clusters that has a clear gap
 LEVEL_POWER = 3  # of the cosines on which the walk for text columns runs
-# The log eigenvalue ratio to a Gaussian that counts as structure is a + b / √n. The first term
-# allows for noise that is not Gaussian, and the second for chance.
-STRUCTURE_MARGIN = (0.2, 2)
+# The log eigenvalue ratio to a Gaussian that counts as structure is √(a / √d + b / n). The first
+# term allows for noise that is not Gaussian, and the second for chance.
+STRUCTURE_MARGIN = (0.15, 4)
 
 # %% ../../nbs/core/11_constants.ipynb #51021957
 TEMPERED_ENTRIES = 6  # a row's entries count as this many independent observations, at most

@@ -164,7 +164,7 @@ def iterate_mixture(
         history.append(np.exp(model.weights @ np.log(model.noise) / 2))
     return MixtureFit(model, np.array(history), bool(min(change, history[-1]) <= tol))
 
-# %% ../../nbs/core/04_mixture.ipynb #07ad7483
+# %% ../../nbs/core/04_mixture.ipynb #48786134
 def fit_mixture(
     X: Floats,  # (n, d), NaN where missing
     labels: Ints,  # (n,), every label from 0 up in use
@@ -175,5 +175,5 @@ def fit_mixture(
 ) -> MixtureFit:
     "Fit one low-rank model to each cluster. Directions without support shrink to zero."
     groups = _grouped(X, labels, labels.max() + 1)
-    start = initial_mixture(X, labels, rank, limits=limits)
+    start = initial_mixture(X, labels, rank, min(INITIAL_STEPS, max_iter // 4), limits)
     return iterate_mixture(lambda model: _statistics(groups, model), start, max_iter, tol)

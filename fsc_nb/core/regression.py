@@ -39,14 +39,16 @@ class LeastSquares(NamedTuple):
     logdet: Floats  # (...), of the same matrix
     loss: Floats  # (...), squared residual plus the ridge penalty
 
-# %% ../../nbs/core/01_regression.ipynb #e34fa2bf
-_SWEEP_RANK = 25  # above this, LAPACK's cost per call no longer dominates
-_SWEEP_CELLS = 2**16  # numbers swept at once, so that they stay in the cache
+# %% ../../nbs/core/01_regression.ipynb #0696af5e
+_SWEEP_RANK = 9  # above this, the arithmetic costs more than NumPy's calls
+_Solved = tuple[Floats, Floats, Floats, Floats]  # G⁻¹ b, G⁻¹, log det G and bᵀ G⁻¹ b
 
 
-def _sweep(A: Floats, r: int) -> Floats:
-    "Sweep the first `r` pivots of symmetric (m, m, batch) `A` in place; return log det."
-    logdet = np.zeros(A.shape[-1])
+def _sweep(G: Floats, b: Floats) -> _Solved:
+    "Solve for (r, r, batch) `G` and (r, batch) `b`, by sweeping the bordered matrix."
+    r, batch = b.shape
+    A, logdet = np.zeros((r + 1, r + 1, batch)), np.zeros(batch)
+    A[:r, :r], A[r, :r], A[:r, r] = G, b, b
     for k in range(r):
         pivot = np.maximum(A[k, k], 1e-100)
         row = A[k] / pivot
@@ -54,29 +56,37 @@ def _sweep(A: Floats, r: int) -> Floats:
         A[k] = A[:, k] = row
         A[k, k] = -1 / pivot
         logdet += np.log(pivot)
-    return logdet
+    return A[r, :r], -A[:r, :r], logdet, -A[r, r]
 
 
+def _factor(G: Floats, b: Floats) -> _Solved:
+    "The same as `_sweep`, through the inverse of the Cholesky factor."
+    G, T, inverse, pivots = G.copy(), np.zeros(G.shape), np.empty(G.shape), np.empty(b.shape)
+    for k in range(len(b)):
+        row = np.einsum("ijb,jb->ib", T[:k, :k], G[k, :k])  # of the factor itself
+        pivots[k] = np.maximum(G[k, k] - np.einsum("ib,ib->b", row, row), 1e-16 * G[k, k] + 1e-100)
+        T[k, k] = pivots[k] ** -0.5
+        T[k, :k] = np.einsum("ijb,ib->jb", T[:k, :k], row * -T[k, k])
+    for k in range(len(b)):
+        inverse[k, : k + 1] = inverse[: k + 1, k] = np.einsum(
+            "ijb,ib->jb", T[k:, : k + 1], T[k:, k]
+        )
+    half = np.einsum("ijb,jb->ib", T, b.copy())
+    return np.einsum("ijb,ib->jb", T, half), inverse, np.log(pivots).sum(0), (half**2).sum(0)
+
+# %% ../../nbs/core/01_regression.ipynb #b965e9a0
 def solve_normal(gram: Floats, rhs: Floats, energy: Floats | float = 0.0) -> LeastSquares:
     "Solve normal equations: (..., r, r) `gram`, (..., r) `rhs`, and the targets' energy."
     *batch, r = rhs.shape
-    if r > _SWEEP_RANK:
-        coef = np.linalg.solve(gram, rhs[..., None])[..., 0]
-        loss = np.maximum(energy - (coef * rhs).sum(-1), 0)
-        return LeastSquares(coef, np.linalg.inv(gram), np.linalg.slogdet(gram)[1], loss)
-    gram, rhs = gram.reshape(-1, r, r), rhs.reshape(-1, r)
-    swept, logdet = np.empty((len(rhs), r + 1, r + 1)), np.empty(len(rhs))
-    step = _SWEEP_CELLS // (r + 1) ** 2
+    solve, cached = (_sweep, 2**16) if r <= _SWEEP_RANK else (_factor, 2**18)  # numbers at once
+    gram, rhs, step = gram.reshape(-1, r, r), rhs.reshape(-1, r), max(cached // (r + 1) ** 2, 1)
+    solved = [np.empty((len(rhs), *shape)) for shape in ((r,), (r, r), (), ())]
     for start in range(0, len(rhs), step):
         part = slice(start, start + step)
-        A = np.zeros((r + 1, r + 1, len(rhs[part])))
-        A[:r, :r] = gram[part].transpose(1, 2, 0)
-        A[r, :r] = A[:r, r] = rhs[part].T
-        logdet[part] = _sweep(A, r)
-        swept[part] = A.transpose(2, 0, 1)
-    swept = swept.reshape(*batch, r + 1, r + 1)
-    loss = np.maximum(energy + swept[..., r, r], 0)
-    return LeastSquares(swept[..., r, :r], -swept[..., :r, :r], logdet.reshape(batch), loss)
+        for whole, some in zip(solved, solve(gram[part].T, rhs[part].T), strict=True):
+            whole[part] = some.T
+    coef, inverse, logdet, explained = (each.reshape((*batch, *each.shape[1:])) for each in solved)
+    return LeastSquares(coef, inverse, logdet, np.maximum(energy - explained, 0))
 
 # %% ../../nbs/core/01_regression.ipynb #4d81bf14
 def masked_lstsq(

@@ -34,7 +34,7 @@ def spectrum(
         values, vectors = np.linalg.eigh(A)
     return np.maximum(1 - values[::-1][:count], 0), vectors[:, ::-1][:, :count]
 
-# %% ../../nbs/core/07_spectral.ipynb #4e7da731
+# %% ../../nbs/core/07_spectral.ipynb #7801c6b8
 def fill_empty_clusters(labels: Ints, distance: Floats, n_clusters: int) -> Ints:
     "Give each empty cluster the worst-fitting row that another cluster can spare."
     labels = labels.copy()
@@ -44,13 +44,10 @@ def fill_empty_clusters(labels: Ints, distance: Floats, n_clusters: int) -> Ints
     return labels
 
 
-_LLOYD_STEPS = 50  # the embedding is nearly discrete already; a few steps are the rule
-
-
-def lloyd(points: Floats, centres: Floats) -> Ints:
+def lloyd(points: Floats, centres: Floats, steps: int = 50) -> Ints:
     "Lloyd's k-means from these centres, with no cluster left empty."
     labels, count = np.full(len(points), -1), len(centres)
-    for _ in range(_LLOYD_STEPS):
+    for _ in range(steps):
         nearest, distance = vq(points, centres)
         before, labels = labels, fill_empty_clusters(nearest, distance, count)
         if (labels == before).all():
