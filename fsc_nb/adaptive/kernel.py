@@ -54,16 +54,17 @@ def local_fill(X: Floats) -> Floats:
             filled[rows] += (1 - mask[rows]) * guess
     return np.where(mask, X, mean + size * filled.astype(float))
 
-# %% ../../nbs/adaptive/03_kernel.ipynb #1d846ee0
+# %% ../../nbs/adaptive/03_kernel.ipynb #74515fb0
 def _self_expression(filled: Floats) -> Floats:
     "`K (K + γ I)⁻¹` for the Gaussian kernel of the rows."
     distances = euclidean_distances(filled)
-    kernel = np.exp(-np.square(distances / (distances.mean() + TINY)) / 2)
-    identity = np.eye(len(kernel))
-    lower = np.tril(lapack.dpotri(cholesky(kernel + KERNEL_RIDGE * identity, True), True)[0])
+    # The ridge allows single precision, in which the kernel of far rows must not underflow.
+    distances = np.minimum(distances / (distances.mean() + TINY), 5).astype(np.float32)
+    kernel, identity = np.exp(-np.square(distances) / 2), np.eye(len(filled), dtype=np.float32)
+    lower = np.tril(lapack.spotri(cholesky(kernel + KERNEL_RIDGE * identity, True), True)[0])
     return identity - KERNEL_RIDGE * (lower + np.tril(lower, -1).T)  # LAPACK gives half the inverse
 
-# %% ../../nbs/adaptive/03_kernel.ipynb #4c83be35
+# %% ../../nbs/adaptive/03_kernel.ipynb #f399de97
 def even_edges(weights: Floats) -> Floats:
     "A symmetric graph of each row's strongest edges, among which the row shares a weight of 1."
     index, weight = strongest_edges(weights, int(np.clip(len(weights) // 10, *KERNEL_EDGES)))
@@ -78,4 +79,4 @@ def kernel_graph(filled: Floats) -> Floats:
     scale = np.diag(C) ** -0.5
     C = np.square(np.maximum(C * scale * scale[:, None], 0))
     np.fill_diagonal(C, 0)
-    return even_edges(C)
+    return even_edges(C.astype(float))

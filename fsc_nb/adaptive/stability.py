@@ -25,11 +25,11 @@ from fsc_nb.core.constants import (
 from ..core.grassmann import leading_factor, random_bases
 from ..core.spectral import lloyd, spectrum
 
-# %% ../../nbs/adaptive/04_stability.ipynb #ebe37399
+# %% ../../nbs/adaptive/04_stability.ipynb #a4e6f435
 def walk_spectrum(graph: Floats, n_clusters: int = 1) -> tuple[Floats, Floats]:
     "The Laplacian's lowest eigenpairs: enough for the diffusion map, and for so many clusters."
     n = len(graph)
-    return spectrum(graph, min(max(min(EMBEDDING_SIZE, n // 3), n_clusters + 1), n))
+    return spectrum(graph, min(max(min(EMBEDDING_SIZE, n // 3), n_clusters + 1), n), rough=True)
 
 
 def diffusion_map(values: Floats, vectors: Floats) -> Floats:
@@ -86,18 +86,18 @@ def most_stable(
             break
     return best
 
-# %% ../../nbs/adaptive/04_stability.ipynb #366ba5bf
+# %% ../../nbs/adaptive/04_stability.ipynb #a23cf681
 _REFERENCE_ROWS, _MOST_REFERENCES = 1000, 8  # that are enough in all
 
 
 def structure(filled: Floats, holes: Mask, values: Floats) -> float:
     "How far these first eigenvalues of a table's kernel graph lie below a Gaussian table's."
     n, rank, ratios = len(filled), min(filled.shape), []
-    axes = leading_factor(filled - filled.mean(0), rank)
+    axes = leading_factor((filled - filled.mean(0)).astype(np.float32), rank)
     margin = np.sqrt(STRUCTURE_MARGIN[0] / filled.shape[1] ** 0.5 + STRUCTURE_MARGIN[1] / n)
     for draw in range(np.clip(_REFERENCE_ROWS // n, 1, _MOST_REFERENCES)):
         gaussian = np.where(holes, np.nan, random_bases(1, n, rank, draw)[0] @ axes.T)
-        reference = spectrum(kernel_graph(local_fill(gaussian)), len(values))[0]
+        reference = spectrum(kernel_graph(local_fill(gaussian)), len(values), rough=True)[0]
         ratios.append(np.log((reference[1:] + 2 * CUT_FLOOR) / (values[1:] + 2 * CUT_FLOOR)))
         evidence = np.max(np.cumsum(np.mean(ratios, 0)) / np.arange(1, len(values))) / margin
         if evidence > 2:

@@ -5,8 +5,11 @@
 # %% auto #0
 __all__ = ['orthonormalize', 'random_bases', 'projector_distance', 'pairwise_distances', 'principal_angles']
 
-# %% ../../nbs/core/02_grassmann.ipynb #01405a0e
+# %% ../../nbs/core/02_grassmann.ipynb #e9a14a8c
+from functools import partial
+
 import numpy as np
+from scipy import linalg
 
 from .arrays import Floats, Seed, random_stream
 
@@ -64,13 +67,15 @@ def principal_angles(
     sines = np.linalg.svd(V - U @ (U.T @ V), compute_uv=False)
     return np.arctan2(sines[::-1], cosines)
 
-# %% ../../nbs/core/02_grassmann.ipynb #3a9d7be8
+# %% ../../nbs/core/02_grassmann.ipynb #17f12eba
 def leading_factor(A: Floats, rank: int) -> Floats:
     "The best (..., d, rank) factor `W` with `W Wᵀ ≈ Aᵀ A`, padded with zero columns."
     m, d = A.shape[-2:]
+    # NumPy is quicker on a stack of matrices, but always works in double precision.
+    eigh = partial(linalg.eigh, driver="evd") if A.dtype == np.float32 else np.linalg.eigh
     if m < d:  # the smaller Gram matrix has the same eigenvalues
-        W = A.mT @ np.linalg.eigh(A @ A.mT)[1][..., ::-1][..., :rank]
+        W = A.mT @ eigh(A @ A.mT)[1][..., ::-1][..., :rank]
     else:
-        energy, V = np.linalg.eigh(A.mT @ A)
+        energy, V = eigh(A.mT @ A)
         W = (V * np.sqrt(np.maximum(energy, 0))[..., None, :])[..., ::-1][..., :rank]
     return np.concatenate([W, np.zeros((*W.shape[:-1], rank - W.shape[-1]))], axis=-1)

@@ -13,26 +13,30 @@ from scipy.cluster.vq import vq
 from .arrays import TINY, Floats, Ints, normalize
 from .constants import CUT_FLOOR, EXTRA_CUTS
 
-# %% ../../nbs/core/07_spectral.ipynb #f6e8709e
+# %% ../../nbs/core/07_spectral.ipynb #b9676541
 _BACKGROUND = 1e-6  # weight shared by all pairs, as a share of the mean weight
 
 
 def spectrum(
     affinity: Floats,  # (n, n), symmetric and not negative
     count: int,  # how many eigenpairs
+    rough: bool = False,  # whether six digits are enough, for half the time
 ) -> tuple[Floats, Floats]:  # (count,) rising eigenvalues, and (n, count) eigenvectors
     "The lowest eigenpairs of the normalised graph Laplacian."
     n = len(affinity)
     A = affinity / (affinity.mean() + TINY) + _BACKGROUND
     scale = A.sum(1) ** -0.5
     A *= scale * scale[:, None]
+    if rough:  # the first eigenvector is known; lift it, or rounding would mix it with the next
+        A = (A + np.outer(1 / scale, 1 / scale) / np.sum(scale**-2.0)).astype(np.float32)
     try:
         values, vectors = linalg.eigh(A, subset_by_index=[n - count, n - 1])
     except linalg.LinAlgError:
         values = np.empty(0)
     if len(values) < count:  # among equal eigenvalues, LAPACK's subset search can miss some or fail
         values, vectors = np.linalg.eigh(A)
-    return np.maximum(1 - values[::-1][:count], 0), vectors[:, ::-1][:, :count]
+    values, vectors = values[::-1][:count].astype(float), vectors[:, ::-1][:, :count].astype(float)
+    return np.maximum(1 - values, 0), vectors
 
 # %% ../../nbs/core/07_spectral.ipynb #7801c6b8
 def fill_empty_clusters(labels: Ints, distance: Floats, n_clusters: int) -> Ints:
