@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/12_groups.ipynb #2ea149c0
+# %% ../../nbs/adaptive/12_groups.ipynb #e65658ed
 from collections.abc import Iterable
 
 import numpy as np
@@ -21,18 +21,18 @@ from fsc_nb.adaptive.stability import (
 )
 from .views import Views, table_views
 from ..core.arrays import Floats, normalize
-from ..core.constants import CLEAR_GAP, GAP_BONUS, LEVEL_POWER
+from ..core.constants import CLEAR_GAP, GAP_BONUS
 from ..core.method import Partition, Settings
 from ..core.selection import best_count, best_counts, eigenvalue_ratios, max_clusters
 
-# %% ../../nbs/adaptive/12_groups.ipynb #d2f2f2d9
+# %% ../../nbs/adaptive/12_groups.ipynb #1334a52e
 def _judge(graphs: Iterable[Floats], views: Views) -> Floats:
     "The matrix whose sum within clusters scores a partition."
     judge = np.mean([autocovariance(graph) for graph in graphs], axis=0)
     if views.level_share:
         directions = normalize(views.plain)
         cosines = np.maximum(directions @ directions.T - np.eye(len(directions)), 0)
-        judge += views.level_share * (autocovariance(cosines**LEVEL_POWER) - judge)
+        judge += views.level_share * (autocovariance(cosines) - judge)
     return judge
 
 # %% ../../nbs/adaptive/12_groups.ipynb #cdad3d71

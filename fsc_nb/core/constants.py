@@ -41,7 +41,7 @@ KERNEL_EDGES = (5, 20)  # the least and most that a row keeps; between them, a t
 EMBEDDING_SIZE = 60  # eigenvectors in its diffusion map
 DIFFUSION_STEPS = 10  # of the random walk that the map describes
 
-# %% ../../nbs/core/11_constants.ipynb #e9573e29
+# %% ../../nbs/core/11_constants.ipynb #f2193c39
 # The cut of the subspace graph
 MAX_CLUSTERS = 40  # that `auto` considers
 EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
@@ -63,7 +63,6 @@ MANY_COLUMNS = 50  # from which that is decided once for the whole table
 FEW_VALUES = 6  # up to which a column counts only as far as the others predict it
 STABILITY_STEPS = 3  # of the walk that scores a partition; a longer one prefers fewer clusters
 GAP_BONUS = 0.25  # on the stability of a number of clusters that has a clear gap
-LEVEL_POWER = 3  # of the cosines on which the walk for text columns runs
 # The log eigenvalue ratio to a Gaussian that counts as structure is √(a / √d + b / n). The first
 # term allows for noise that is not Gaussian, and the second for chance.
 STRUCTURE_MARGIN = (0.15, 4)

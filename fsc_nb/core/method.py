@@ -16,7 +16,7 @@ from .constants import PILOT_RANK
 from .mixture import MixtureFit
 from .scaling import Scaling, fit_scaling
 
-# %% ../../nbs/core/10_method.ipynb #63028ea2
+# %% ../../nbs/core/10_method.ipynb #001c8ce6
 def _silent(stage: str) -> None:
     "Report nothing."
 
@@ -37,6 +37,11 @@ class Settings(NamedTuple):
     moments: tuple[Floats, Floats] | None = None  # column means and deviations of the whole table
     report: Callable[[str], object] = _silent  # is told each stage as it starts
     origins: Ints | None = None  # for each column, the one it came from; levels share theirs
+
+    @property
+    def has_levels(self) -> bool:
+        "Whether some columns stand for the levels of a text column."
+        return self.origins is not None and len(set(self.origins)) < len(self.origins)
 
     def working_rank(self, X: Floats) -> int:
         "The dimension of each row's subspace."
