@@ -1,10 +1,11 @@
 """What the table decides: graph, offsets, units, and whether there are clusters at all."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
-from sklearn.datasets import load_digits, load_wine, make_blobs
+from sklearn.datasets import load_digits, load_wine, make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 from experiments.groups import TABLES, ordinary, score
@@ -46,6 +47,12 @@ def test_blobs(columns, observed, centre):
     X, truth = make_blobs(320, centers=centres, random_state=0)
     model = fit(X - centre * X.mean(0), observed=observed)
     assert model.n_clusters_ == 4 and clustering_error(truth, model.labels_) < 0.05
+
+
+@pytest.mark.parametrize("make", [make_moons, partial(make_circles, factor=0.4)])
+def test_curved_groups(make):
+    X, truth = make(300, noise=0.06, random_state=1)
+    assert clustering_error(truth, fit(X, 2, observed=1).labels_) == 0
 
 
 def test_two_blobs_on_either_side_of_the_origin():

@@ -24,7 +24,7 @@ from .._runtime.validation import list_first
 from ..estimator import FusionSubspaceClustering
 from ..plots import plot_angles, plot_missing, plot_rows, plot_similarity
 
-# %% ../../nbs/commands/00_fit.ipynb #2a06ee22
+# %% ../../nbs/commands/00_fit.ipynb #95a3e8fd
 def _describe_model(model: FusionSubspaceClustering) -> str:
     "What was found, and the flags that would change it."
     sizes = np.bincount(model.labels_[model.labels_ >= 0])
@@ -36,6 +36,8 @@ def _describe_model(model: FusionSubspaceClustering) -> str:
         said.append("To choose the number of clusters yourself, pass --clusters.")
     if model.affine_:
         said.append("To ask for subspaces through the origin, pass --no-affine.")
+    else:
+        said.append("To ask for subspaces with offsets, pass --affine.")
     return "\n".join(said)
 
 

@@ -23,7 +23,7 @@ from ..core.method import Partition, Settings
 from ..core.selection import max_clusters
 from ..core.spectral import normalised_cut
 
-# %% ../../nbs/adaptive/05_choice.ipynb #73766cbc
+# %% ../../nbs/adaptive/05_choice.ipynb #d46dbde4
 def _advantage(cut: Partition, filled: Floats) -> float:
     "The harm that the kernel graph's clusters do on the cut's graph, over the reverse."
     K, kernel = cut.labels.max() + 1, kernel_graph(filled)
@@ -48,7 +48,7 @@ def _weigh(trial: Trial, cut: Partition, settings: Settings) -> tuple[Partition,
         if centred or error < DECISIVE * union:
             cut, union = cut._replace(labels=labels, refined=True), error
     share = union / min(single, 1)
-    ahead = share < min(LEAD[cut.graph], 1 - 2 / np.sqrt(trial.hidden.sum()))
+    ahead = share < LEAD[cut.graph]
     wins = best < DECISIVE or ahead and (centred or _advantage(cut, filled) > CUT_ADVANTAGE)
     still_open = cut.may_be_one and (centred or best < DECISIVE)  # fusing needs true subspaces
     return cut._replace(evidence=1 / union, may_be_one=still_open), wins, share

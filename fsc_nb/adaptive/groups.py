@@ -5,16 +5,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/12_groups.ipynb #e65658ed
+# %% ../../nbs/adaptive/12_groups.ipynb #4dadfc00
 from collections.abc import Iterable
 
 import numpy as np
 
 from .kernel import even_edges, kernel_graph
 from fsc_nb.adaptive.stability import (
+    Candidate,
     autocovariance,
     diffusion_map,
     most_stable,
+    stabilities,
     structure,
     walk_spectrum,
     ward_cutter,
@@ -35,7 +37,7 @@ def _judge(graphs: Iterable[Floats], views: Views) -> Floats:
         judge += views.level_share * (autocovariance(cosines) - judge)
     return judge
 
-# %% ../../nbs/adaptive/12_groups.ipynb #cdad3d71
+# %% ../../nbs/adaptive/12_groups.ipynb #a4b199a9
 _SLOW_MODES = 12  # eigenvalues that the test for structure looks at
 
 
@@ -45,19 +47,25 @@ def find_groups(X: Floats, cut: Partition, settings: Settings) -> Partition:
     counts = [given] if given else range(2, max_clusters(n) + 1)
     graphs = {name: kernel_graph(rows) for name, rows in views.rows.items()}
     graphs["angles"] = even_edges(cut.affinity)
+    if views.filled.shape[1] <= 2:  # these two would keep nothing of a row but one angle
+        del graphs["directions"], graphs["angles"]
     spectra = {name: walk_spectrum(graph, max(counts)) for name, graph in graphs.items()}
     judge = _judge(graphs.values(), views)
 
     points = [*(diffusion_map(*pairs) for pairs in spectra.values()), views.plain]
-    best = most_stable(judge, list(map(ward_cutter, points)), counts)
+    best = most_stable(judge, cutters := list(map(ward_cutter, points)), counts)
     gaps = eigenvalue_ratios(spectra["range"][0], max(counts))
-    scores = {K: found.score + GAP_BONUS * (gaps[K] > CLEAR_GAP) for K, found in best.items()}
+    for K in (K for K in counts if gaps[K] > CLEAR_GAP):
+        pieces = cutters[0](K)
+        best[K] = Candidate(stabilities(judge, [pieces])[0] + GAP_BONUS, 0, pieces)
+    scores = {K: float(found.score) for K, found in sorted(best.items())}
     _, source, labels = best[K := best_count(scores)]
     view = [*graphs, "standardised"][source]
 
     slow = spectra["range"][0][: max(min(_SLOW_MODES, n // 4), 2)]
     evidence = structure(views.filled, views.holes, slow)
-    evidence = max(evidence, cut.gap / CLEAR_GAP if cut.labels.any() else 0)
+    if view == "angles" and cut.labels.any():
+        evidence = max(evidence, cut.gap / CLEAR_GAP)
     gap = eigenvalue_ratios(spectra[view][0], K)[K]
     found = Partition(labels, graphs[view], "kernel", {}, {}, gap, view=view, evidence=evidence)
     if given:

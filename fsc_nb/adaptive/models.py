@@ -38,7 +38,7 @@ def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
     large = np.flatnonzero(sizes > rank + 2)
     return len(large) > 0 and all(off_the_plane(X[labels == k]) < OFFSET_TOL for k in large)
 
-# %% ../../nbs/adaptive/07_models.ipynb #48fd2e64
+# %% ../../nbs/adaptive/07_models.ipynb #93eb65ea
 def model_clusters(
     X: Floats,  # (n, d), NaN where missing
     partition: Partition,  # from `refine_partition`
@@ -53,8 +53,8 @@ def model_clusters(
         limits = rank_limits(rows, labels, settings.rank or bound)
         rank = settings.rank or limits.max()
         fit = fit_mixture(rows, labels, rank, steps, limits=limits)._replace(converged=True)
-        touch = normalised_cut(partition.affinity, labels) > CLEAN_CUT
-        if touch and not partition.refined and not settings.has_levels:
+        final = partition.refined or settings.has_levels
+        if not final and normalised_cut(partition.affinity, labels) > CLEAN_CUT:
             joint = log_joint(rows, truncate(fit.model, supported_ranks(fit.model)))
             labels = fill_empty_clusters(joint.argmax(1), -joint.max(1), labels.max() + 1)
         return partition._replace(labels=labels), fit, scaling

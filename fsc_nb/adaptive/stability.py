@@ -25,7 +25,7 @@ from fsc_nb.core.constants import (
 from ..core.grassmann import leading_factor, random_bases
 from ..core.spectral import lloyd, spectrum
 
-# %% ../../nbs/adaptive/04_stability.ipynb #a4e6f435
+# %% ../../nbs/adaptive/04_stability.ipynb #68621aa9
 def walk_spectrum(graph: Floats, n_clusters: int = 1) -> tuple[Floats, Floats]:
     "The Laplacian's lowest eigenpairs: enough for the diffusion map, and for so many clusters."
     n = len(graph)
@@ -44,7 +44,7 @@ def ward_cutter(points: Floats) -> Callable[[int], Ints]:
 
     def cut(K: int) -> Ints:
         members = np.eye(K)[fcluster(tree, n - K - 0.5, "distance") - 1]
-        return lloyd(points, members.T @ points / members.sum(0)[:, None], steps=8)
+        return lloyd(points, members.T @ points / members.sum(0)[:, None])
 
     return cut
 

@@ -55,7 +55,7 @@ def column_weights(X: Floats, few: Mask, origins: Ints) -> Floats:
         weights[own] = np.sqrt(max(explained, 1e-3))
     return weights
 
-# %% ../../nbs/adaptive/11_views.ipynb #d414f3d9
+# %% ../../nbs/adaptive/11_views.ipynb #d0771e99
 _COMPONENTS = 100  # beyond these, distances change little and cost much
 
 
@@ -64,8 +64,7 @@ def _components(rows: Floats) -> Floats:
     rows = rows - rows.mean(0)
     if rows.shape[1] <= _COMPONENTS:
         return rows
-    rows = (rows / np.abs(rows).max()).astype(np.float32)
-    return leading_factor(rows.T, min(_COMPONENTS, len(rows)))
+    return leading_factor(rows.T.astype(np.float32), min(_COMPONENTS, len(rows)))
 
 
 class Views(NamedTuple):

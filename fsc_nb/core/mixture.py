@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Mixture', 'log_joint', 'initial_mixture', 'MixtureFit', 'fit_mixture']
 
-# %% ../../nbs/core/04_mixture.ipynb #aaef9089
+# %% ../../nbs/core/04_mixture.ipynb #6a01a3e4
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import gammaln, logsumexp
 
 from .arrays import TINY, Floats, Ints, Sums, normalize_rms
-from .constants import INITIAL_STEPS, STUDENT_DOF
+from .constants import INITIAL_STEPS, ROUGH_STEPS, STUDENT_DOF
 from .lowrank import NOISE_FLOOR, low_rank
 from .regression import congruence, masked_loss, outer, solve_normal, weighted_sum
 
@@ -164,7 +164,7 @@ def iterate_mixture(
         history.append(np.exp(model.weights @ np.log(model.noise) / 2))
     return MixtureFit(model, np.array(history), bool(min(change, history[-1]) <= tol))
 
-# %% ../../nbs/core/04_mixture.ipynb #48786134
+# %% ../../nbs/core/04_mixture.ipynb #4eef66be
 def fit_mixture(
     X: Floats,  # (n, d), NaN where missing
     labels: Ints,  # (n,), every label from 0 up in use
@@ -175,5 +175,5 @@ def fit_mixture(
 ) -> MixtureFit:
     "Fit one low-rank model to each cluster. Directions without support shrink to zero."
     groups = _grouped(X, labels, labels.max() + 1)
-    start = initial_mixture(X, labels, rank, min(INITIAL_STEPS, max_iter // 4), limits)
+    start = initial_mixture(X, labels, rank, INITIAL_STEPS if max_iter > ROUGH_STEPS else 1, limits)
     return iterate_mixture(lambda model: _statistics(groups, model), start, max_iter, tol)

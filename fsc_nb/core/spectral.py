@@ -38,7 +38,7 @@ def spectrum(
     values, vectors = values[::-1][:count].astype(float), vectors[:, ::-1][:, :count].astype(float)
     return np.maximum(1 - values, 0), vectors
 
-# %% ../../nbs/core/07_spectral.ipynb #7801c6b8
+# %% ../../nbs/core/07_spectral.ipynb #031770e6
 def fill_empty_clusters(labels: Ints, distance: Floats, n_clusters: int) -> Ints:
     "Give each empty cluster the worst-fitting row that another cluster can spare."
     labels = labels.copy()
@@ -48,10 +48,13 @@ def fill_empty_clusters(labels: Ints, distance: Floats, n_clusters: int) -> Ints
     return labels
 
 
-def lloyd(points: Floats, centres: Floats, steps: int = 50) -> Ints:
+_LLOYD_STEPS = 50  # the embedding is nearly discrete already; a few steps are the rule
+
+
+def lloyd(points: Floats, centres: Floats) -> Ints:
     "Lloyd's k-means from these centres, with no cluster left empty."
     labels, count = np.full(len(points), -1), len(centres)
-    for _ in range(steps):
+    for _ in range(_LLOYD_STEPS):
         nearest, distance = vq(points, centres)
         before, labels = labels, fill_empty_clusters(nearest, distance, count)
         if (labels == before).all():
