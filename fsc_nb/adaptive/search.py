@@ -81,10 +81,10 @@ def fuse_clusters(X: Floats, labels: Ints, settings: Settings) -> Ints:
         fused[list(rows)] = k
     return fused
 
-# %% ../../nbs/adaptive/13_search.ipynb #fdf8c417
+# %% ../../nbs/adaptive/13_search.ipynb #decb42be
 def fuse_and_compete(X: Floats, labels: Ints, settings: Settings) -> Ints:
-    "Alternate the two until no cluster is lost."
-    count = 0
-    while count != (count := labels.max() + 1):
-        labels = compete(X, fuse_clusters(X, labels, settings), settings)
+    "Alternate the two until no pair fuses."
+    labels = compete(X, fuse_clusters(X, labels, settings), settings)
+    while (fused := fuse_clusters(X, labels, settings)).max() < labels.max():
+        labels = compete(X, fused, settings)
     return labels
