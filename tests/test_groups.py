@@ -13,7 +13,7 @@ from experiments.planted import KINDS, planted
 from fsc_nb import FusionSubspaceClustering
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import clustering_error
-from fsc_nb.sweeps import sweep
+from fsc_nb.sweeps import simulation, sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning")
 
@@ -127,6 +127,13 @@ def test_planes_in_few_columns(unit, shift):
         model = fit((X + shift) * np.r_[unit, np.ones(7)], observed=0.9)
         errors.append(clustering_error(truth, model.labels_))
     assert np.mean(errors) < 0.03
+
+
+@pytest.mark.parametrize("setting", [{"observed": 0.25}, {"observed": 0.5, "noise": 1}])
+def test_weak_groups_do_not_overrule_subspaces(setting):
+    for trial in range(12):
+        X = simulation(trial, **setting)[0]
+        assert FusionSubspaceClustering(4, 5).fit(X).graph_ == "overlap"
 
 
 def test_strong_noise_does_not_hide_subspaces():

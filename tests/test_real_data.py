@@ -51,7 +51,7 @@ def test_yaleb(data):
     assert sweep(DEFAULT, [{}], yaleb, 3).error.mean() <= 5
 
 
-@pytest.mark.parametrize("observed, most", [(0.5, 7), (0.3, 12)])
+@pytest.mark.parametrize("observed, most", [(0.5, 7), (0.3, 12), (0.1, 40)])
 def test_yaleb_with_holes(data, observed, most):
     data("yaleb")
     assert sweep(DEFAULT, [{"observed": observed}], yaleb, 2).error.mean() <= most

@@ -23,7 +23,7 @@ from ..core.method import Partition, Settings
 from ..core.selection import max_clusters
 from ..core.spectral import normalised_cut
 
-# %% ../../nbs/adaptive/05_choice.ipynb #d46dbde4
+# %% ../../nbs/adaptive/05_choice.ipynb #983d2bb0
 def _advantage(cut: Partition, filled: Floats) -> float:
     "The harm that the kernel graph's clusters do on the cut's graph, over the reverse."
     K, kernel = cut.labels.max() + 1, kernel_graph(filled)
@@ -49,7 +49,8 @@ def _weigh(trial: Trial, cut: Partition, settings: Settings) -> tuple[Partition,
             cut, union = cut._replace(labels=labels, refined=True), error
     share = union / min(single, 1)
     ahead = share < LEAD[cut.graph]
-    wins = best < DECISIVE or ahead and (centred or _advantage(cut, filled) > CUT_ADVANTAGE)
+    wins = best < DECISIVE or ahead and centred
+    wins = wins or bool(ahead or settings.rank) and _advantage(cut, filled) > CUT_ADVANTAGE
     still_open = cut.may_be_one and (centred or best < DECISIVE)  # fusing needs true subspaces
     return cut._replace(evidence=1 / union, may_be_one=still_open), wins, share
 
@@ -61,7 +62,7 @@ def count_subspaces(X: Floats, found: Partition, settings: Settings) -> Partitio
     labels = (fuse_and_compete if found.refined else fuse_clusters)(X, found.labels, settings)
     return found._replace(labels=labels, may_be_one=False)
 
-# %% ../../nbs/adaptive/05_choice.ipynb #ac915a74
+# %% ../../nbs/adaptive/05_choice.ipynb #27e889ae
 def choose_graph(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Partition,  # from `cut_graph`
@@ -80,8 +81,10 @@ def choose_graph(
         if linear or found.labels.any():
             return found
     groups = find_groups(X, subspaces, settings)
-    likely = subspaces.graph == "overlap" and (K or share < LEAD["whitened"])
-    if groups.evidence > 1 or not (wins or likely):
+    centred = subspaces.graph == "overlap"
+    leads = centred and share < LEAD["whitened"]
+    rivals = groups.evidence > 2 and groups.view != "angles" if leads else groups.evidence > 1
+    if rivals or not (wins or leads or centred and K):
         return groups
     found = count_subspaces(trial.rows, found, for_rows)
     return found if wins or found.labels.any() else groups
