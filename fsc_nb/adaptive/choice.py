@@ -23,7 +23,7 @@ from ..core.method import Partition, Settings
 from ..core.selection import max_clusters
 from ..core.spectral import normalised_cut
 
-# %% ../../nbs/adaptive/05_choice.ipynb #983d2bb0
+# %% ../../nbs/adaptive/05_choice.ipynb #7cf30f0f
 def _advantage(cut: Partition, filled: Floats) -> float:
     "The harm that the kernel graph's clusters do on the cut's graph, over the reverse."
     K, kernel = cut.labels.max() + 1, kernel_graph(filled)
@@ -49,8 +49,9 @@ def _weigh(trial: Trial, cut: Partition, settings: Settings) -> tuple[Partition,
             cut, union = cut._replace(labels=labels, refined=True), error
     share = union / min(single, 1)
     ahead = share < LEAD[cut.graph]
+    plausible = bool(ahead or settings.rank or not centred and union < LEAD["overlap"])
     wins = best < DECISIVE or ahead and centred
-    wins = wins or bool(ahead or settings.rank) and _advantage(cut, filled) > CUT_ADVANTAGE
+    wins = wins or plausible and _advantage(cut, filled) > CUT_ADVANTAGE * share
     still_open = cut.may_be_one and (centred or best < DECISIVE)  # fusing needs true subspaces
     return cut._replace(evidence=1 / union, may_be_one=still_open), wins, share
 
