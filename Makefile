@@ -14,7 +14,7 @@ demo: .venv/.run  ## Cluster and complete digits with hidden pixels
 test: .venv/.dev  ## Run the notebooks, then the tests
 	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 $(WITH_DATA) | tee .venv/nbdev_test.log
 	grep -qx Success. .venv/nbdev_test.log
-	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadfile
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

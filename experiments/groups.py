@@ -36,7 +36,7 @@ def ordinary(trial: int, observed: float = 0.7) -> tuple[Floats, Ints]:
 
 
 def suite() -> list[dict[str, Any]]:
-    "All 88 tables. The design was settled on `groups` and on every second one of `more_groups`."
+    "All 88 tables. The method was designed on `groups` and on every second one of `more_groups`."
     index = pd.read_csv(DATA / "index.csv").query("folder == 'more_groups'")
     tables = [{"folder": "groups", "table": name, "part": "groups"} for name in TABLES]
     for i, (name, kind) in enumerate(zip(index["name"], index["kind"], strict=True)):
@@ -115,14 +115,15 @@ def mixed(run: Run) -> pd.DataFrame:
     return run.table(_mixed, product(names, SEEDS[:3]))
 
 
-def _large(name: str, trial: int) -> Rows:
-    X, classes = labelled("large", name, trial)
+def _large(name: str, trial: int, rows: int | None) -> Rows:
+    X, classes = (each[:rows] for each in labelled("large", name, trial))
     return [{"table": name, "trial": trial} | row for row in compare(X, classes, ["k-means"])]
 
 
 def large(run: Run) -> pd.DataFrame:
     "Three tables that are fitted through a sample, with 30% hidden."
-    return run.table(_large, product(("dry_beans", "letter", "shuttle"), SEEDS[:1]))
+    names, rows = ("dry_beans", "letter", "shuttle"), 300 if run.mini else None
+    return run.table(_large, product(names, SEEDS[:1], [rows]))
 
 
 def _outside(name: str, trial: int) -> Rows:
@@ -132,7 +133,7 @@ def _outside(name: str, trial: int) -> Rows:
 
 
 def outside(run: Run) -> pd.DataFrame:
-    "Two tables of scikit-learn that are in no suite, with 30% hidden."
+    "Two tables of scikit-learn whose classes overlap, with 30% hidden."
     return run.table(_outside, product(("iris", "breast cancer"), SEEDS[:10]))
 
 

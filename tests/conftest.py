@@ -23,3 +23,11 @@ def data():
 def clear():
     "Three clear clusters of rank 3 with holes, and their labels."
     return simulation(0, 0.7, n_clusters=3, n_features=30, rank=3, n_rows=30, noise=0.02)[:2]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    "A file's tests share fixtures, so they stay on one worker. Tests on real data go to any."
+    for item in items:
+        if "data" not in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))

@@ -166,4 +166,4 @@ def test_the_suite(data):
         [score(FusionSubspaceClustering(K), X, classes)["ari"] for K in (classes.max() + 1, "auto")]
         for X, classes in map(ordinary, range(len(TABLES)))
     ]
-    assert (np.mean(scores, axis=0) >= [0.6, 0.52]).all()
+    assert (np.mean(scores, axis=0) >= [0.63, 0.56]).all()

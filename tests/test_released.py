@@ -210,3 +210,17 @@ def test_the_command_of_the_second_release(tmp_path):
     assert main(["fit", table, "--out", str(tmp_path / "b")]) == 0
     now = pd.read_csv(tmp_path / "b" / "labels.csv")
     assert now.columns.equals(then.columns) and clustering_error(then.cluster, now.cluster) == 0
+
+
+def test_the_file_and_pickle_of_format_3():
+    table = pd.read_csv(SECOND / "table.csv")
+    saved = FusionSubspaceClustering.load(DATA / "format3_model.npz")
+    with np.load(DATA / "format3_expected.npz") as expected:
+        for model in saved, pickle.loads((DATA / "format3_pickle.pkl").read_bytes()):
+            assert_equal(model.labels_, expected["labels"])
+            assert model.finding_ == expected["finding"]
+            assert_allclose(model.confidence_, expected["confidence"])
+            assert_allclose(model.hierarchy_.linkage, expected["linkage"], 1e-4, 1e-4)
+            filled = model.complete(table)
+            assert_allclose(filled.iloc[:, :-1], expected["numbers"], 1e-4, 1e-4)
+            assert filled.iloc[:, -1].tolist() == expected["levels"].tolist()
