@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/runtime/06_diagnostics.ipynb #518b8b15
+# %% ../../nbs/runtime/06_diagnostics.ipynb #700e81b6
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +15,7 @@ from sklearn.exceptions import ConvergenceWarning
 from .fitting import TableFit
 from .validation import DataWarning, TableStatistics, list_first
 from ..core.arrays import Ints
+from ..core.constants import STRONG_EVIDENCE
 from ..core.method import Settings
 from ..core.selection import max_clusters
 
@@ -64,7 +65,7 @@ def diagnose(found: TableFit, ranks: Ints, settings: Settings, names: Any) -> It
             "if that does not help, too few entries are observed to fix the subspaces."
         )
 
-# %% ../../nbs/runtime/06_diagnostics.ipynb #4a716354
+# %% ../../nbs/runtime/06_diagnostics.ipynb #46a63670
 _VIEWS = {
     "range": "with each column divided by its range",
     "standardised": "with standardised columns",
@@ -80,7 +81,8 @@ def _about_groups(K: int, view: str, evidence: float) -> Iterator[str]:
     seen = f", seen best {_VIEWS[view]}" if view in _VIEWS else ""
     yield f"{K} groups of nearby rows, not subspaces{seen}."
     if not np.isnan(evidence):
-        strength = "strong" if evidence > 2 else "weak" if evidence > 1 else "no more than chance"
+        lesser = "weak" if evidence > 1 else "no more than chance"
+        strength = "strong" if evidence > STRONG_EVIDENCE else lesser
         yield f"The evidence for groups is {strength}: {evidence:.1f}, where 1 is the border."
 
 

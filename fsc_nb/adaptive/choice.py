@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['choose_graph']
 
-# %% ../../nbs/adaptive/05_choice.ipynb #4774a38c
+# %% ../../nbs/adaptive/05_choice.ipynb #f70f7b80
 import numpy as np
 
 from .groups import find_groups
@@ -18,7 +18,15 @@ from fsc_nb.adaptive.stability import (
 )
 from .trial import Trial, hold_out
 from ..core.arrays import Floats
-from ..core.constants import CLEAN_CUT, CUT_ADVANTAGE, CUT_FLOOR, DECISIVE, LEAD, SEARCH_STEPS
+from fsc_nb.core.constants import (
+    CLEAN_CUT,
+    CUT_ADVANTAGE,
+    CUT_FLOOR,
+    DECISIVE,
+    LEAD,
+    SEARCH_STEPS,
+    STRONG_EVIDENCE,
+)
 from ..core.method import Partition, Settings
 from ..core.selection import max_clusters
 from ..core.spectral import normalised_cut
@@ -63,7 +71,7 @@ def count_subspaces(X: Floats, found: Partition, settings: Settings) -> Partitio
     labels = (fuse_and_compete if found.refined else fuse_clusters)(X, found.labels, settings)
     return found._replace(labels=labels, may_be_one=False)
 
-# %% ../../nbs/adaptive/05_choice.ipynb #27e889ae
+# %% ../../nbs/adaptive/05_choice.ipynb #56a785fc
 def choose_graph(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Partition,  # from `cut_graph`
@@ -84,8 +92,9 @@ def choose_graph(
     groups = find_groups(X, subspaces, settings)
     centred = subspaces.graph == "overlap"
     leads = centred and share < LEAD["whitened"]
-    rivals = groups.evidence > 2 and groups.view != "angles" if leads else groups.evidence > 1
-    if rivals or not (wins or leads or centred and K):
+    strong = groups.evidence > STRONG_EVIDENCE and groups.view != "angles"
+    overrules = strong if leads else groups.evidence > 1
+    if overrules or not (wins or leads or centred and K):
         return groups
     found = count_subspaces(trial.rows, found, for_rows)
     return found if wins or found.labels.any() else groups

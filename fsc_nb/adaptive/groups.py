@@ -37,7 +37,7 @@ def _judge(graphs: Iterable[Floats], views: Views) -> Floats:
         judge += views.level_share * (autocovariance(cosines) - judge)
     return judge
 
-# %% ../../nbs/adaptive/12_groups.ipynb #a4b199a9
+# %% ../../nbs/adaptive/12_groups.ipynb #840bae06
 _SLOW_MODES = 12  # eigenvalues that the test for structure looks at
 
 
@@ -45,10 +45,10 @@ def find_groups(X: Floats, cut: Partition, settings: Settings) -> Partition:
     "The partition that is most stable over all views. `cut` is that of the subspace graph."
     n, given, views = len(X), settings.n_clusters, table_views(X, settings.origins)
     counts = [given] if given else range(2, max_clusters(n) + 1)
-    graphs = {name: kernel_graph(rows) for name, rows in views.rows.items()}
-    graphs["angles"] = even_edges(cut.affinity)
-    if views.filled.shape[1] <= 2:  # these two would keep nothing of a row but one angle
-        del graphs["directions"], graphs["angles"]
+    graphs = {name: kernel_graph(views.rows[name]) for name in ("range", "standardised")}
+    if views.filled.shape[1] > 2:
+        graphs["directions"] = kernel_graph(views.rows["directions"])
+        graphs["angles"] = even_edges(cut.affinity)
     spectra = {name: walk_spectrum(graph, max(counts)) for name, graph in graphs.items()}
     judge = _judge(graphs.values(), views)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/04_stability.ipynb #7b8232a0
+# %% ../../nbs/adaptive/04_stability.ipynb #3c80d81d
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from fsc_nb.core.constants import (
     DIFFUSION_STEPS,
     EMBEDDING_SIZE,
     STABILITY_STEPS,
+    STRONG_EVIDENCE,
     STRUCTURE_MARGIN,
 )
 from ..core.grassmann import leading_factor, random_bases
@@ -86,7 +87,7 @@ def most_stable(
             break
     return best
 
-# %% ../../nbs/adaptive/04_stability.ipynb #a23cf681
+# %% ../../nbs/adaptive/04_stability.ipynb #7da08859
 _REFERENCE_ROWS, _MOST_REFERENCES = 1000, 8  # that are enough in all
 
 
@@ -100,6 +101,6 @@ def structure(filled: Floats, holes: Mask, values: Floats) -> float:
         reference = spectrum(kernel_graph(local_fill(gaussian)), len(values), rough=True)[0]
         ratios.append(np.log((reference[1:] + 2 * CUT_FLOOR) / (values[1:] + 2 * CUT_FLOOR)))
         evidence = np.max(np.cumsum(np.mean(ratios, 0)) / np.arange(1, len(values))) / margin
-        if evidence > 2:
+        if evidence > STRONG_EVIDENCE:
             break
     return float(evidence)

@@ -41,7 +41,7 @@ KERNEL_EDGES = (5, 20)  # the least and most that a row keeps; between them, a t
 EMBEDDING_SIZE = 60  # eigenvectors in its diffusion map
 DIFFUSION_STEPS = 10  # of the random walk that the map describes
 
-# %% ../../nbs/core/11_constants.ipynb #ff126972
+# %% ../../nbs/core/11_constants.ipynb #3b7c2fda
 # The cut of the subspace graph
 MAX_CLUSTERS = 40  # that `auto` considers
 EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
@@ -66,6 +66,7 @@ GAP_BONUS = 0.25  # on the stability of a number of clusters that has a clear ga
 # The log eigenvalue ratio to a Gaussian that counts as structure is √(a / √d + b / n). The first
 # term allows for noise that is not Gaussian, and the second for chance.
 STRUCTURE_MARGIN = (0.15, 4)
+STRONG_EVIDENCE = 2  # times that margin, from which groups are no close call
 
 # %% ../../nbs/core/11_constants.ipynb #51021957
 TEMPERED_ENTRIES = 6  # a row's entries count as this many independent observations, at most
