@@ -52,6 +52,7 @@ website:
           - adaptive/05_choice.ipynb
           - adaptive/14_trial.ipynb
           - adaptive/06_refinement.ipynb
+          - adaptive/16_annealing.ipynb
           - adaptive/13_search.ipynb
           - adaptive/11_views.ipynb
           - adaptive/03_kernel.ipynb

@@ -5,18 +5,20 @@
 # %% auto #0
 __all__ = ['find_neighbours', 'fuse_neighbours', 'cut_graph', 'refine_partition', 'adaptive_fusion']
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #dddd601d
+# %% ../../nbs/adaptive/00_algorithm.ipynb #959c0842
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from .annealing import anneal
 from .choice import choose_graph
 from .fusion import Fusion, fuse
 from .graphs import Neighbours, neighbour_graph
 from .models import model_clusters
 from .path import path_from_fusion
-from .refinement import Refinement, merge_and_split, refine
+from .refinement import Refinement, best_attempt, merge_and_split, refine
+from .trial import trial_columns
 from ..core.arrays import Floats, Ints
 from fsc_nb.core.constants import (
     CLEAN_CUT,
@@ -71,13 +73,13 @@ def cut_graph(
         balanced=near.whitened,
     )
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #da189893
+# %% ../../nbs/adaptive/00_algorithm.ipynb #c8d17a5f
 def refine_partition(
     X: Floats,  # (n, d), NaN where missing
     near: Neighbours,  # from `find_neighbours`
     partition: Partition,  # from `choose_graph`
     settings: Settings,  # the estimator's arguments
-    restart: bool = True,  # whether a poor start gets a second attempt
+    restart: bool = True,  # whether a poor start gets further attempts
 ) -> Partition:  # `Partition`
     "Move rows to the cluster that predicts them best."
     labels, rank = partition.labels, settings.working_rank(X)
@@ -99,8 +101,10 @@ def refine_partition(
 
     best = attempt(labels)
     if restart and not guided and size >= 2 and (best.labels != labels).mean() > RESTART_SHARE:
-        second = attempt(merge_and_split(best.labels, partition.affinity))
-        best = min(best, second, key=lambda found: found.noise)
+        annealed = anneal(trial_columns(X), best.labels, rank)
+        best = best_attempt(
+            best, attempt, merge_and_split(best.labels, partition.affinity), annealed
+        )
     return partition._replace(labels=best.labels, converged=best.settled)
 
 # %% ../../nbs/adaptive/00_algorithm.ipynb #ea475b91

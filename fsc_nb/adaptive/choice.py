@@ -5,12 +5,18 @@
 # %% auto #0
 __all__ = ['choose_graph']
 
-# %% ../../nbs/adaptive/05_choice.ipynb #f70f7b80
+# %% ../../nbs/adaptive/05_choice.ipynb #6480e41e
 import numpy as np
 
 from .groups import find_groups
 from .kernel import kernel_graph, local_fill
-from .search import compete, fuse_and_compete, fuse_clusters, too_many_clusters
+from fsc_nb.adaptive.search import (
+    compete,
+    fuse_and_compete,
+    fuse_clusters,
+    search_scarce,
+    too_many_clusters,
+)
 from fsc_nb.adaptive.stability import (
     diffusion_map,
     walk_spectrum,
@@ -71,7 +77,7 @@ def count_subspaces(X: Floats, found: Partition, settings: Settings) -> Partitio
     labels = (fuse_and_compete if found.refined else fuse_clusters)(X, found.labels, settings)
     return found._replace(labels=labels, may_be_one=False)
 
-# %% ../../nbs/adaptive/05_choice.ipynb #56a785fc
+# %% ../../nbs/adaptive/05_choice.ipynb #8faeca15
 def choose_graph(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Partition,  # from `cut_graph`
@@ -91,10 +97,17 @@ def choose_graph(
             return found
     groups = find_groups(X, subspaces, settings)
     centred = subspaces.graph == "overlap"
-    leads = centred and share < LEAD["whitened"]
+    leads = centred and bool(share < LEAD["whitened"] or settings.rank)
     strong = groups.evidence > STRONG_EVIDENCE and groups.view != "angles"
     overrules = strong if leads else groups.evidence > 1
-    if overrules or not (wins or leads or centred and K):
+    if overrules or not centred and not wins:
         return groups
-    found = count_subspaces(trial.rows, found, for_rows)
-    return found if wins or found.labels.any() else groups
+    if wins or leads or K:
+        found = count_subspaces(trial.rows, found, for_rows)
+        if found.labels.any():
+            return found
+    if centred and settings.refine and not K:
+        if (labels := search_scarce(trial.rows, found.affinity, for_rows)).any():
+            evidence = trial.error(local_fill(trial.shown)) / trial.subspaces(labels, for_rows)
+            return found._replace(labels=labels, refined=True, may_be_one=False, evidence=evidence)
+    return found if wins else groups

@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['Refinement', 'refine']
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #ed59cfe0
+# %% ../../nbs/adaptive/06_refinement.ipynb #d57dd198
+from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import compress
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
+from sklearn.metrics import adjusted_rand_score
 
 from ..core.arrays import TINY, Floats, Ints, Mask, normalize_rms
 from fsc_nb.core.constants import (
@@ -20,6 +22,7 @@ from fsc_nb.core.constants import (
     LABEL_SMOOTHING,
     MIN_RESPONSIBILITY,
     REFINEMENT_TOL,
+    SOLVED_NOISE,
     STUDENT_DOF,
     TEMPERED_ENTRIES,
 )
@@ -190,3 +193,19 @@ def merge_and_split(labels: Ints, graph: Floats) -> Ints:
     rows = np.flatnonzero(labels == labels.max())
     labels[rows] += spectral_clustering(graph[np.ix_(rows, rows)], 2)
     return labels
+
+# %% ../../nbs/adaptive/06_refinement.ipynb #bf4fb078
+_SAME = 0.9  # the adjusted Rand index from which two attempts have found the same clusters
+
+
+def best_attempt(
+    best: Refinement, attempt: Callable[[Ints], Refinement], moved: Ints, annealed: Iterable[Ints]
+) -> Refinement:
+    "The best of a first result, an attempt from `moved`, and as many from `annealed` as it takes."
+    starts = chain([moved], annealed)
+    while best.noise > SOLVED_NOISE and (start := next(starts, None)) is not None:
+        before, found = best, attempt(start)
+        best = min(best, found, key=lambda each: each.noise)
+        if start is not moved and adjusted_rand_score(before.labels, found.labels) > _SAME:
+            break
+    return best

@@ -5,15 +5,23 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/13_search.ipynb #5d83b4b2
+# %% ../../nbs/adaptive/13_search.ipynb #67fd0b7a
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
+from sklearn.metrics import adjusted_rand_score
 
+from .annealing import anneal
 from .refinement import refine, start_cluster, update_cluster
 from ..core.arrays import Floats, Ints, normalize_rms
-from ..core.constants import PILOT_RANK, SEARCH_RANK_SHARE, SEARCH_STEPS
+from fsc_nb.core.constants import (
+    ANNEALED_SEARCH,
+    PILOT_RANK,
+    REPEATED,
+    SEARCH_RANK_SHARE,
+    SEARCH_STEPS,
+)
 from ..core.method import Settings
 from ..core.mixture import Mixture, initial_mixture, log_joint
 from ..core.selection import fit_models, max_clusters, supported_ranks, truncate
@@ -88,3 +96,17 @@ def fuse_and_compete(X: Floats, labels: Ints, settings: Settings) -> Ints:
     while (fused := fuse_clusters(X, labels, settings)).max() < labels.max():
         labels = compete(X, fused, settings)
     return labels
+
+# %% ../../nbs/adaptive/13_search.ipynb #01f0044f
+def search_scarce(X: Floats, graph: Floats, settings: Settings) -> Ints:
+    "Subspaces that two rounds of annealing agree on, or else one cluster."
+    (n, d), share, (most, rank) = X.shape, (~np.isnan(X)).mean(), ANNEALED_SEARCH
+    rank, count = settings.rank or min(rank, int(share * d / 2)), min(max_clusters(n // 4), most)
+    if share**2 * d < settings.working_rank(X) and rank > 0 and count > 1:
+        rounds = anneal(X, spectral_clustering(graph, count), rank)
+        settings = settings._replace(rank=rank)
+        found = (fuse_and_compete(X, compete(X, each, settings), settings) for each in rounds)
+        for before, labels in pairwise(found):
+            if adjusted_rand_score(before, labels) > REPEATED:
+                return labels
+    return np.zeros(n, int)

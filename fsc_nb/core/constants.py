@@ -68,7 +68,7 @@ GAP_BONUS = 0.25  # on the stability of a number of clusters that has a clear ga
 STRUCTURE_MARGIN = (0.15, 4)
 STRONG_EVIDENCE = 2  # times that margin, from which groups are no close call
 
-# %% ../../nbs/core/11_constants.ipynb #51021957
+# %% ../../nbs/core/11_constants.ipynb #e0902906
 TEMPERED_ENTRIES = 6  # a row's entries count as this many independent observations, at most
 GRAPH_PRIOR_WEIGHT = 5  # of the log prior that a row's neighbours give
 LABEL_SMOOTHING = 0.5  # responsibility that starts spread over all clusters, without that prior
@@ -76,7 +76,17 @@ MIN_RESPONSIBILITY = 1e-2  # a row with less has not shaped the subspace, and is
 DAMPING = 0.5  # all rows move at once, and would overshoot without it
 REFINEMENT_TOL = 0.002  # the mean change in responsibility that counts as none
 CLEAN_CUT = 0.03  # a share of the edges so small that the graph is trusted over the models
-RESTART_SHARE = 0.1  # if refinement moves more of the rows than this, it gets a second attempt
+RESTART_SHARE = 0.1  # if refinement moves more of the rows than this, it gets further attempts
+SOLVED_NOISE = 2e-3  # unless its clusters leave less of the held-out variance than this
+
+# %% ../../nbs/core/11_constants.ipynb #d93185ff
+ANNEALING_NOISE = 0.3  # the share of a row's variance that is taken for noise throughout
+TEMPERATURES = (1.4, 0.4)  # at the start and the end of a round
+ANNEALING_STEPS = 150  # in a round
+ANNEALING_ROUNDS = 4  # at most
+ANNEALED_SEARCH = (8, 6)  # the most clusters and dimensions, when they are not given
+REPEATED = 0.7  # the adjusted Rand index at which a round confirms the one before
+BALANCE = 0.5  # the power of its size by which a cluster is held back, so that none empties
 
 # %% ../../nbs/core/11_constants.ipynb #88a843c6
 OFFSET_TOL = 0.01  # the relative mean square off a hyperplane, below which a cluster is affine

@@ -12,16 +12,17 @@ import numpy as np
 
 from .arrays import Floats
 
-# %% ../../nbs/core/01_regression.ipynb #23330b91
+# %% ../../nbs/core/01_regression.ipynb #18228f21
 def outer(W: Floats) -> Floats:
     "The outer product of each row with itself: (..., r) to (..., r, r)."
     return W[..., :, None] * W[..., None, :]
 
 
 def weighted_sum(weights: Floats, squares: Floats) -> Floats:
-    "Sums of matrices as one product: (n, d) and (..., d, r, r) give (..., n, r, r)."
+    "Sums of matrices as one product: (..., n, d) and (..., d, r, r) give (..., n, r, r)."
     *batch, d, r, _ = squares.shape
-    return (weights @ squares.reshape(*batch, d, r * r)).reshape(*batch, len(weights), r, r)
+    sums = weights @ squares.reshape(*batch, d, r * r)
+    return sums.reshape(*sums.shape[:-1], r, r)
 
 
 def congruence(squares: Floats, T: Floats) -> Floats:
@@ -39,7 +40,7 @@ class LeastSquares(NamedTuple):
     logdet: Floats  # (...), of the same matrix
     loss: Floats  # (...), squared residual plus the ridge penalty
 
-# %% ../../nbs/core/01_regression.ipynb #0696af5e
+# %% ../../nbs/core/01_regression.ipynb #1c1cc847
 _SWEEP_RANK = 9  # above this, the arithmetic costs more than NumPy's calls
 _Solved = tuple[Floats, Floats, Floats, Floats]  # G⁻¹ b, G⁻¹, log det G and bᵀ G⁻¹ b
 
@@ -47,10 +48,10 @@ _Solved = tuple[Floats, Floats, Floats, Floats]  # G⁻¹ b, G⁻¹, log det G a
 def _sweep(G: Floats, b: Floats) -> _Solved:
     "Solve for (r, r, batch) `G` and (r, batch) `b`, by sweeping the bordered matrix."
     r, batch = b.shape
-    A, logdet = np.zeros((r + 1, r + 1, batch)), np.zeros(batch)
-    A[:r, :r], A[r, :r], A[:r, r] = G, b, b
+    A, logdet = np.zeros((r + 1, r + 1, batch), G.dtype), np.zeros(batch, G.dtype)
+    A[:r, :r], A[r, :r], A[:r, r], least = G, b, b, np.finfo(G.dtype).tiny ** (1 / 3)
     for k in range(r):
-        pivot = np.maximum(A[k, k], 1e-100)
+        pivot = np.maximum(A[k, k], least)
         row = A[k] / pivot
         A -= A[k][:, None] * row
         A[k] = A[:, k] = row
@@ -74,13 +75,13 @@ def _factor(G: Floats, b: Floats) -> _Solved:
     half = np.einsum("ijb,jb->ib", T, b.copy())
     return np.einsum("ijb,ib->jb", T, half), inverse, np.log(pivots).sum(0), (half**2).sum(0)
 
-# %% ../../nbs/core/01_regression.ipynb #b965e9a0
+# %% ../../nbs/core/01_regression.ipynb #f07ae922
 def solve_normal(gram: Floats, rhs: Floats, energy: Floats | float = 0.0) -> LeastSquares:
     "Solve normal equations: (..., r, r) `gram`, (..., r) `rhs`, and the targets' energy."
     *batch, r = rhs.shape
     solve, cached = (_sweep, 2**16) if r <= _SWEEP_RANK else (_factor, 2**18)  # numbers at once
     gram, rhs, step = gram.reshape(-1, r, r), rhs.reshape(-1, r), max(cached // (r + 1) ** 2, 1)
-    solved = [np.empty((len(rhs), *shape)) for shape in ((r,), (r, r), (), ())]
+    solved = [np.empty((len(rhs), *shape), gram.dtype) for shape in ((r,), (r, r), (), ())]
     for start in range(0, len(rhs), step):
         part = slice(start, start + step)
         for whole, some in zip(solved, solve(gram[part].T, rhs[part].T), strict=True):
@@ -88,7 +89,7 @@ def solve_normal(gram: Floats, rhs: Floats, energy: Floats | float = 0.0) -> Lea
     coef, inverse, logdet, explained = (each.reshape((*batch, *each.shape[1:])) for each in solved)
     return LeastSquares(coef, inverse, logdet, np.maximum(energy - explained, 0))
 
-# %% ../../nbs/core/01_regression.ipynb #4d81bf14
+# %% ../../nbs/core/01_regression.ipynb #5c55d5b3
 def masked_lstsq(
     values: Floats,  # (n, d), zero where missing
     mask: Floats,  # (n, d), 1 where observed and 0 where not, or any weights
@@ -99,9 +100,9 @@ def masked_lstsq(
     "Regress the observed entries of every row on every basis."
     squares = outer(W) if spread is None else outer(W) + spread
     gram = weighted_sum(mask, squares)
-    gram += np.multiply.outer(ridge, np.eye(W.shape[-1]))[..., None, :, :]
+    np.einsum("...ii->...i", gram)[:] += np.asarray(ridge)[..., None, None]
     weighted = values * mask
-    return solve_normal(gram, weighted @ W, np.einsum("ij,ij->i", weighted, values))
+    return solve_normal(gram, weighted @ W, np.vecdot(weighted, values))
 
 # %% ../../nbs/core/01_regression.ipynb #6a140b07
 _BATCH = 6000  # regressions eliminated at once
