@@ -59,6 +59,8 @@ website:
           - adaptive/04_stability.ipynb
           - adaptive/12_groups.ipynb
           - core/04_mixture.ipynb
+          - core/16_wild.ipynb
+          - adaptive/17_dirt.ipynb
           - adaptive/07_models.ipynb
           - adaptive/15_hierarchy.ipynb
           - adaptive/08_path.ipynb

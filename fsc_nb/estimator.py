@@ -64,7 +64,7 @@ METHODS: dict[str, Method] = {
 _PATHS = {"adaptive": adaptive_path, "paper": uniform_path, "weighted": weighted_path}
 OBJECTIVE_METHODS = ("paper", "weighted")  # these give every row a subspace, and take no sample
 
-# %% ../nbs/00_estimator.ipynb #a6480807
+# %% ../nbs/00_estimator.ipynb #8c281b65
 _SAVED = ("labels_", "affinity_matrix_", "sample_indices_", "lam_", "history_", "rank_scores_")
 _SINCE_FORMAT_2 = {"graph_": "unknown", "n_clusters_in_doubt_": False}  # as format 1 opens
 _SINCE_FORMAT_3 = {"view_": "", "evidence_": np.nan}
@@ -79,6 +79,7 @@ def _derived_attributes(model: TableModel, history: Floats, method: object) -> d
         "offsets_": offsets,
         "affine_": bool(model.scaling.height),
         "scale_": model.scaling.unit,
+        "wild_share_": float(model.scaling.wild),
         "ranks_": np.array([basis.shape[1] for basis in subspaces]),
         "n_clusters_": len(subspaces),
         "n_iter_": len(history)
@@ -181,6 +182,9 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         The point of each subspace that is nearest to the origin.
     affine_, scale_ : bool and (d,) array
         Whether the clusters have offsets, and what each column was divided by.
+    wild_share_ : float
+        The share of cells that the model expects to be wild, or 0 if held-out entries found the
+        table clean. Otherwise it is at least 0.001, and `scale_` follows each column's noise.
     graph_ : str
         The graph that was cut: "overlap" or "whitened" if the clusters are subspaces, "kernel"
         if they are not, and "similarity" for "paper" and "weighted".
@@ -323,6 +327,12 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
     def score_samples(self, X: Any) -> Floats:  # (n,)
         "The log density of each row's direction, for each observed entry. Outliers score low."
         return self._apply(TableModel.scores, X)
+
+    def suspect_cells(self, X: Any) -> Any:  # a mask in the shape and type of `X`
+        "Which observed numbers the model cannot reconcile with the rest of their rows."
+        wild, coding = self._apply(TableModel.suspects, X), self._coding
+        numbers = ~np.isin(np.arange(coding.d), list(coding.levels))
+        return with_labels_of(wild[:, coding.first] & numbers, X)
 
     def score(self, X: Any, y: Any = None) -> float:
         "The log density of `X` for each observed entry. Higher is better."

@@ -51,10 +51,11 @@ def _table(head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
         "<div><table>" + "".join(f"<tr>{''.join(line)}</tr>" for line in lines) + "</table></div>"
     )
 
-# %% ../../nbs/commands/04_report.ipynb #9501d01d
+# %% ../../nbs/commands/04_report.ipynb #7591e892
 _SHOWN = 4  # columns for each group
 _MOST_LEVELS = 30  # of a text column that is compared with the groups
 _LEAST_TYPICAL = 10  # rows
+_MOST_SUSPECTS = 50
 
 
 def _groups(X: pd.DataFrame, labels: Ints) -> Iterator[str]:
@@ -115,6 +116,21 @@ def _least_typical(read: Input, model: FusionSubspaceClustering, labels: Ints) -
     yield _table([line_word(table).title(), *names, "Group", "Score", "Column", "Value"], rows)
 
 
+def _suspects(suspects: pd.DataFrame) -> Iterator[str]:
+    yield _tag("h2", "Suspect cells")
+    if suspects.empty:
+        yield _tag("p", "No value is at odds with the rest of its row.")
+        return
+    yield _tag(
+        "p",
+        f"{len(suspects):,} value(s) are at odds with the rest of their rows. They may be mistakes, "
+        "or real surprises, and none was changed. The worst come first, and suspects.csv has all.",
+    )
+    shown = suspects.head(_MOST_SUSPECTS)
+    shown = shown.assign(value=shown["value"].map(cell_text))
+    yield _table(map(str.title, shown), shown.itertuples(index=False))
+
+
 def _certainty(model: FusionSubspaceClustering) -> Iterator[str]:
     yield _tag("h2", "How sure the number of groups is")
     K, scores = model.n_clusters_, model.cluster_scores_
@@ -148,8 +164,14 @@ def _fills(read: Input, model: FusionSubspaceClustering) -> Iterator[str]:
     head = ["Column", "Holes", "Error of the fills", "Error of the mean", "Ratio"]
     yield _table(head, errors.itertuples())
 
-# %% ../../nbs/commands/04_report.ipynb #de4d7ac3
-def report(read: Input, model: FusionSubspaceClustering, labels: Ints, picture: bytes) -> str:
+# %% ../../nbs/commands/04_report.ipynb #d84cbc03
+def report(
+    read: Input,
+    model: FusionSubspaceClustering,
+    labels: Ints,
+    suspects: pd.DataFrame,
+    picture: bytes,
+) -> str:
     "The whole report. `picture` is a PNG, or empty."
     title = f"Groups and fills of {read.path.name}"
     parts = [
@@ -168,4 +190,6 @@ def report(read: Input, model: FusionSubspaceClustering, labels: Ints, picture: 
             f'<img alt="The holes, the similarity, the rows and the angles" src="{source}">'
         )
     parts += [*_against_text(read.table, labels), *_least_typical(read, model, labels)]
-    return "\n".join([*parts, *_certainty(model), *_fills(read, model), "</html>"])
+    return "\n".join(
+        [*parts, *_suspects(suspects), *_certainty(model), *_fills(read, model), "</html>"]
+    )

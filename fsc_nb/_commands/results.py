@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/commands/05_results.ipynb #1338530f
+# %% ../../nbs/commands/05_results.ipynb #20040599
 from collections.abc import Callable
 from pathlib import Path
 
@@ -15,14 +15,15 @@ import pandas as pd
 from .progress import working_on
 from .reading import Input, line_word
 from .report import report
+from .suspects import suspect_table
 from .._files.filled import Origin, filled_bytes, filled_name
 from .._files.outputs import check_destination, write_csv, write_outputs
 from ..core.arrays import Ints
 from ..estimator import FusionSubspaceClustering
 from ..tables import TableFile
 
-# %% ../../nbs/commands/05_results.ipynb #d24701f3
-TABLES = ("labels.csv", "completed.csv", "rows.csv", "report.html")
+# %% ../../nbs/commands/05_results.ipynb #f8c3de82
+TABLES = ("labels.csv", "completed.csv", "rows.csv", "suspects.csv", "report.html")
 Writers = dict[str, Callable[[Path], object]]
 
 
@@ -71,16 +72,18 @@ def table_writers(
         np.exp(numbers) if read.log else numbers
     )
     clusters, lines = _label_table(read, model, labels), _line_table(table, labels)
+    suspects = suspect_table(read, model)
     return {
         filled_name(read.path, origin): lambda path: path.write_bytes(
             _own_table(read, origin, completed, labels)
         ),
         "report.html": lambda path: path.write_text(
-            report(read, model, labels, picture), "utf-8", "backslashreplace"
+            report(read, model, labels, suspects, picture), "utf-8", "backslashreplace"
         ),
         "labels.csv": lambda path: write_csv(clusters, path, list(clusters)),
         "completed.csv": lambda path: write_csv(completed, path, table.header, origin.transpose),
         "rows.csv": lambda path: write_csv(lines, path, list(lines)),
+        "suspects.csv": lambda path: write_csv(suspects, path, list(suspects)),
     }
 
 

@@ -18,8 +18,8 @@ from sklearn.base import BaseEstimator
 
 from .atomic import atomic_write
 
-# %% ../../nbs/files/04_models.ipynb #dce54fd5
-FORMAT = 3  # raised whenever the contents change; every earlier number must stay readable
+# %% ../../nbs/files/04_models.ipynb #7f9ac5cc
+FORMAT = 4  # raised whenever the contents change; every earlier number must stay readable
 
 
 def _plain_value(value: object) -> object:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/runtime/06_diagnostics.ipynb #700e81b6
+# %% ../../nbs/runtime/06_diagnostics.ipynb #871da2de
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,7 +15,7 @@ from sklearn.exceptions import ConvergenceWarning
 from .fitting import TableFit
 from .validation import DataWarning, TableStatistics, list_first
 from ..core.arrays import Ints
-from ..core.constants import STRONG_EVIDENCE
+from ..core.constants import STRONG_EVIDENCE, WILD_SHARES
 from ..core.method import Settings
 from ..core.selection import max_clusters
 
@@ -65,7 +65,7 @@ def diagnose(found: TableFit, ranks: Ints, settings: Settings, names: Any) -> It
             "if that does not help, too few entries are observed to fix the subspaces."
         )
 
-# %% ../../nbs/runtime/06_diagnostics.ipynb #46a63670
+# %% ../../nbs/runtime/06_diagnostics.ipynb #c87df6f9
 _VIEWS = {
     "range": "with each column divided by its range",
     "standardised": "with standardised columns",
@@ -101,6 +101,9 @@ def finding(model: Any) -> str:
         said = [*_about_groups(model.n_clusters_, model.view_, model.evidence_)]
     else:
         said = [*_about_subspaces(model.ranks_, model.affine_, model.evidence_)]
+    if share := model.wild_share_:
+        amount = f"{share:.1%}" if share > WILD_SHARES[0] else "few or none"
+        said.append(f"Columns count by their noise, and wild cells ({amount}) are set aside.")
     others = [K for K in model.partitions_ if K != model.n_clusters_]
     if model.n_clusters_in_doubt_:
         said.append(f"The number of clusters is in doubt (next best: {list_first(others)}).")

@@ -31,7 +31,7 @@ def rows_to_store(table: Table, counts: Ints, rng: Seed) -> Floats:
     parts = np.split(rows, range(SAMPLE_ROWS, len(rows), SAMPLE_ROWS))
     return np.vstack([take_rows(table, part) for part in parts])
 
-# %% ../../nbs/runtime/07_filling.ipynb #34440812
+# %% ../../nbs/runtime/07_filling.ipynb #416ae8a1
 _LEAST_ROWS = 8
 
 
@@ -45,8 +45,8 @@ def find_subspaces(
     unit = np.where(unit, unit, 1)
     if not screen(X / unit, *signs):
         return None
-    (mean, std, own, height), mixture = fit_table(method, X / unit, Settings(rng=0), True).model
-    return TableModel(Scaling(unit * mean, unit * std, unit * own, height), mixture)
+    (mean, std, own, *rest), mixture = fit_table(method, X / unit, Settings(rng=0), True).model
+    return TableModel(Scaling(unit * mean, unit * std, unit * own, *rest), mixture)
 
 # %% ../../nbs/runtime/07_filling.ipynb #200aa49f
 def error_report(errors: Floats | None, estimator: Any) -> pd.DataFrame:

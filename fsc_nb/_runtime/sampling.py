@@ -64,15 +64,16 @@ def fit_sample(
     comparable = second[0].partition.graph != "kernel"
     return second if comparable and scores(second[0]).mean() > before.mean() else first
 
-# %% ../../nbs/runtime/04_sampling.ipynb #1616d3ac
+# %% ../../nbs/runtime/04_sampling.ipynb #48bc3122
 def fit_all_rows(X: Table, found: Clustering, settings: Settings) -> MixtureFit:
     "Refine a sample's model on a whole table, one pass of sums at a time."
     if found.partition.graph == "kernel":  # passes would trade its clusters for the mixture's own
         return found.fit
-    apply = found.scaling.apply
 
     def sums(model: Mixture) -> Sums:
         settings.report("a pass over all rows")
-        return sum_rows(lambda B: sufficient_statistics(apply(B), model), X, settings.n_jobs)
+        rows = TableModel(found.scaling, model).rows
+        return sum_rows(lambda B: sufficient_statistics(rows(B), model), X, settings.n_jobs)
 
-    return iterate_mixture(sums, found.fit.model, settings.max_iter, settings.tol)
+    uneven = bool(found.scaling.wild)
+    return iterate_mixture(sums, found.fit.model, settings.max_iter, settings.tol, uneven)

@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['find_neighbours', 'fuse_neighbours', 'cut_graph', 'refine_partition', 'adaptive_fusion']
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #959c0842
+# %% ../../nbs/adaptive/00_algorithm.ipynb #3a7eb660
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from sklearn.metrics import adjusted_rand_score
 
 from .annealing import anneal
 from .choice import choose_graph
+from .dirt import first_dirt
 from .fusion import Fusion, fuse
 from .graphs import Neighbours, neighbour_graph
 from .models import model_clusters
@@ -30,7 +32,8 @@ from fsc_nb.core.constants import (
 )
 from ..core.method import Clustering, Partition, Settings
 from ..core.mixture import MixtureFit, initial_mixture
-from ..core.scaling import Scaling
+from ..core.model import TableModel
+from ..core.scaling import Dirt, Scaling
 from ..core.selection import spectral_partition
 from ..core.spectral import normalised_cut
 
@@ -107,7 +110,7 @@ def refine_partition(
         )
     return partition._replace(labels=best.labels, converged=best.settled)
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #ea475b91
+# %% ../../nbs/adaptive/00_algorithm.ipynb #480497aa
 def adaptive_fusion(
     X: Floats,  # (n, d), NaN where missing
     settings: Settings,  # the estimator's arguments
@@ -120,18 +123,31 @@ def adaptive_fusion(
     models: Callable[..., tuple[Partition, MixtureFit, Scaling]] = model_clusters,
 ) -> Clustering:  # `Clustering`
     "The default method. Each keyword replaces one stage by a function with the same arguments."
-    rows, _, for_rows = settings.scaled(X)
-    settings.report("neighbours")
-    near = neighbours(rows, for_rows)
-    settings.report("fusion")
-    fused = fusion(rows, near, for_rows)
-    settings.report("spectral clustering")
-    partition = cut(rows, near, fused, for_rows)
-    settings.report("choice of graph")
-    partition = choice(X, partition, settings)
-    settings.report("refinement")
-    partition = refinement(rows, near, partition, for_rows)
-    settings.report("subspaces")
-    partition, fit, scaling = models(X, partition, settings)
+
+    def cluster(dirt: Dirt | None) -> tuple[Partition, float]:
+        rows, _, for_rows = (for_table := settings._replace(dirt=dirt)).scaled(X)
+        settings.report("neighbours")
+        near = neighbours(rows, for_rows)
+        settings.report("fusion")
+        fused = fusion(rows, near, for_rows)
+        settings.report("spectral clustering")
+        partition = cut(rows, near, fused, for_rows)
+        settings.report("choice of graph")
+        partition = choice(X, partition, for_table)
+        settings.report("refinement")
+        partition = refinement(rows, near, partition, for_rows)
+        settings.report("subspaces")
+        return partition, fused.lam
+
+    partition, lam = cluster(dirt := first_dirt(X))
+    partition, fit, scaling = models(X, partition, settings._replace(dirt=dirt))
+    if scaling.wild or dirt and partition.graph != "kernel":
+        model = TableModel(scaling, fit.model)
+        dirt = Dirt(model.suspects(X), scaling.unit) if scaling.wild else None
+        again, lam = cluster(dirt)
+        if again.graph != "kernel" and adjusted_rand_score(partition.labels, again.labels) == 1:
+            partition = again._replace(labels=partition.labels)
+        else:
+            partition, fit, scaling = models(X, again, settings._replace(dirt=dirt))
     fit = fit._replace(converged=fit.converged and partition.converged)
-    return Clustering(partition, fit, scaling, fused.lam)
+    return Clustering(partition, fit, scaling, lam)

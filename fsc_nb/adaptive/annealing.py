@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/16_annealing.ipynb #e957ecf2
+# %% ../../nbs/adaptive/16_annealing.ipynb #e73b6af8
 from collections.abc import Iterator
 
 import numpy as np
@@ -20,10 +20,17 @@ from fsc_nb.core.constants import (
     TEMPERED_ENTRIES,
 )
 from ..core.mixture import initial_mixture
-from ..core.regression import congruence, masked_lstsq, outer, solve_normal, weighted_sum
+from fsc_nb.core.regression import (
+    congruence,
+    masked_lstsq,
+    outer,
+    solve_normal,
+    trace_products,
+    weighted_sum,
+)
 from ..core.spectral import fill_empty_clusters
 
-# %% ../../nbs/adaptive/16_annealing.ipynb #5b828646
+# %% ../../nbs/adaptive/16_annealing.ipynb #d8fa351b
 def _step(
     values: Floats, mask: Floats, held: Floats, z: Floats, cov: Floats
 ) -> tuple[Floats, Floats, Floats]:
@@ -35,7 +42,7 @@ def _step(
     gram += len(identity) * ANNEALING_NOISE * identity
     W, inverse, *_ = solve_normal(gram, values.T @ (held[..., None] * z))
 
-    quadratic = outer(z).reshape(*held.shape, -1) @ inverse.reshape(*W.shape[:2], -1).mT * mask
+    quadratic = trace_products(outer(z), inverse) * mask
     kept = np.maximum(1 - held[..., None] * quadratic, 1e-3)  # one minus the leverage
     variance, fitted = 1 + quadratic / kept, z @ W.mT
     fit = masked_lstsq(fitted + (values - fitted) / kept, mask / variance, W, ANNEALING_NOISE)

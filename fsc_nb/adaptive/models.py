@@ -5,12 +5,15 @@
 # %% auto #0
 __all__ = ['model_clusters']
 
-# %% ../../nbs/adaptive/07_models.ipynb #8a4e2023
+# %% ../../nbs/adaptive/07_models.ipynb #ecf2660e
 import numpy as np
 
+from .dirt import dirt_error, fit_dirt, looks_dirty, looks_dirty_at_first
 from ..core.arrays import Floats, Ints, some_columns
 from fsc_nb.core.constants import (
     CLEAN_CUT,
+    DIRT_LEAD,
+    DIRT_STEPS,
     INITIAL_STEPS,
     OFFSET_TOL,
     PROBED_COLUMNS,
@@ -19,7 +22,7 @@ from fsc_nb.core.constants import (
 )
 from ..core.lowrank import low_rank
 from ..core.method import Partition, Settings
-from ..core.mixture import MixtureFit, fit_mixture, log_joint
+from ..core.mixture import MixtureFit, fit_mixture, initial_mixture, log_joint
 from ..core.scaling import Scaling, common_units
 from ..core.selection import fit_models, rank_limits, supported_ranks, truncate
 from ..core.spectral import fill_empty_clusters, normalised_cut
@@ -38,7 +41,16 @@ def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
     large = np.flatnonzero(sizes > rank + 2)
     return len(large) > 0 and all(off_the_plane(X[labels == k]) < OFFSET_TOL for k in large)
 
-# %% ../../nbs/adaptive/07_models.ipynb #93eb65ea
+# %% ../../nbs/adaptive/07_models.ipynb #27b1044b
+def _fit_subspaces(X: Floats, labels: Ints, settings: Settings) -> tuple[MixtureFit, Scaling]:
+    "The mixture for clusters that are subspaces, with offsets if they have them."
+    if settings.affine is None:
+        affine = has_offsets(settings.scaled(X)[0], labels, settings.working_rank(X))
+        settings = settings._replace(affine=affine)
+    rows, scaling, settings = settings.scaled(X)
+    return fit_models(rows, labels, settings), scaling
+
+# %% ../../nbs/adaptive/07_models.ipynb #042103b0
 def model_clusters(
     X: Floats,  # (n, d), NaN where missing
     partition: Partition,  # from `refine_partition`
@@ -47,19 +59,27 @@ def model_clusters(
     "Decide on offsets and units, and fit a model of each cluster."
     labels = partition.labels
     if partition.graph == "kernel":
-        rows, scaling, settings = settings._replace(affine=True).scaled(X, common_units(X))
+        rows, scaling, settings = settings._replace(affine=True, dirt=None).scaled(
+            X, common_units(X)
+        )
         bound = max(min(RANK_BOUNDS[0], X.shape[1], np.bincount(labels).max() // 2), 2)
         steps = min(ROUGH_STEPS, settings.max_iter)
         limits = rank_limits(rows, labels, settings.rank or bound)
         rank = settings.rank or limits.max()
-        fit = fit_mixture(rows, labels, rank, steps, limits=limits)._replace(converged=True)
+        start = initial_mixture(rows, labels, rank, 1, limits)
+        fit = fit_mixture(rows, labels, rank, steps, start=start)._replace(converged=True)
         final = partition.refined or settings.has_levels
         if not final and normalised_cut(partition.affinity, labels) > CLEAN_CUT:
             joint = log_joint(rows, truncate(fit.model, supported_ranks(fit.model)))
             labels = fill_empty_clusters(joint.argmax(1), -joint.max(1), labels.max() + 1)
         return partition._replace(labels=labels), fit, scaling
-    if settings.affine is None:
-        affine = has_offsets(settings.scaled(X)[0], labels, settings.working_rank(X))
-        settings = settings._replace(affine=affine)
-    rows, scaling, settings = settings.scaled(X)
-    return partition, fit_models(rows, labels, settings), scaling
+    clean, plain = settings._replace(dirt=None), None
+    if not settings.dirt:
+        plain = fit, scaling = _fit_subspaces(X, labels, clean)
+        if not (looks_dirty(scaling.apply(X), labels, fit.model) or looks_dirty_at_first(X)):
+            return partition, *plain
+    roomy = clean._replace(rank=settings.rank and settings.rank + 1)  # for an offset
+    if dirt_error(X, labels, roomy, DIRT_STEPS // 2) < DIRT_LEAD["final"]:
+        dirty = settings._replace(dirt=fit_dirt(X, labels, roomy))
+        return partition, *_fit_subspaces(X, labels, dirty)
+    return partition, *(plain or _fit_subspaces(X, labels, clean))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Refinement', 'refine']
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #d57dd198
+# %% ../../nbs/adaptive/06_refinement.ipynb #00a9a1b8
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import chain, compress
@@ -36,19 +36,19 @@ from fsc_nb.core.regression import (
     outer,
     paired_lstsq,
     solve_normal,
+    trace_products,
     weighted_sum,
 )
 from ..core.spectral import fill_empty_clusters, merge_into, spectral_clustering
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #d363ddaa
+# %% ../../nbs/adaptive/06_refinement.ipynb #c30cbc8c
 def _leave_one_out(
     values: Floats, mask: Floats, weight: Floats, z: Floats, columns: LeastSquares, rows: Ints
 ) -> tuple[Floats, Floats]:
     "The (len(rows), d, r) loadings without each of `rows`, and every row's (n, d) variance ratio."
     W, inverse = columns.coef, columns.inverse
     d, r = W.shape
-    quadratic = outer(z).reshape(-1, r * r) @ inverse.reshape(d, r * r).T  # zᵀ A⁻¹ z
-    quadratic = np.maximum(quadratic, 0)  # which rounding can undo on exact rows
+    quadratic = np.maximum(trace_products(outer(z), inverse), 0)  # rounding can make it negative
     kept = np.maximum(1 - weight[:, None] * mask * quadratic, 1e-3)  # one minus the leverage
     correction = weight[rows, None] * mask[rows] * (values[rows] - z[rows] @ W.T) / kept[rows]
     shift = (z[rows] @ inverse.transpose(1, 2, 0).reshape(r, -1)).reshape(-1, r, d)  # A⁻¹ z

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/10_screening.ipynb #40626623
+# %% ../../nbs/adaptive/10_screening.ipynb #d63a1bae
 import numpy as np
 
 from fsc_nb.adaptive.algorithm import (
@@ -15,6 +15,7 @@ from fsc_nb.adaptive.algorithm import (
     refine_partition,
 )
 from .choice import count_subspaces
+from .dirt import first_dirt
 from .graphs import Neighbours, common_share
 from .trial import trial_columns
 from ..core.arrays import Floats
@@ -22,7 +23,7 @@ from ..core.constants import COMMON_SHARE_LIMIT, LOCAL_GAIN, NEARLY_EXACT, SCREE
 from ..core.method import Clustering, Partition, Settings
 from ..core.selection import max_clusters, spectrum_scores
 
-# %% ../../nbs/adaptive/10_screening.ipynb #d5e95b63
+# %% ../../nbs/adaptive/10_screening.ipynb #ced97c48
 _ROWS = 300
 _STEPS = 20  # of refinement, which settles sooner than that where the fills can be exact
 
@@ -36,7 +37,8 @@ def shows_subspaces(
     sample = X[np.random.default_rng(0).permutation(len(X))[:_ROWS]]
     if error < NEARLY_EXACT or ratio < LOCAL_GAIN and common_share(sample) < COMMON_SHARE_LIMIT:
         return True
-    rows, _, settings = Settings(affine=True).scaled(sample[:, ~np.isnan(sample).all(0)])
+    sample = sample[:, ~np.isnan(sample).all(0)]
+    rows, _, settings = Settings(affine=True, dirt=first_dirt(sample)).scaled(sample)
     near = find_neighbours(rows, settings)
     graph = fuse_neighbours(rows, near, settings).graph
     scores = spectrum_scores(graph, max_clusters(len(rows)))

@@ -21,11 +21,25 @@ Mask = NDArray[np.bool_]
 Sums = tuple[Any, ...]  # arrays that add up over blocks of rows
 TINY = 1e-300  # keeps 0 / 0 at 0, and is too small to change any other quotient
 
-# %% ../../nbs/core/00_arrays.ipynb #02012007
+# %% ../../nbs/core/00_arrays.ipynb #adb51831
 def split_missing(X: Floats) -> tuple[Floats, Floats]:
     "The table with zeros in its holes, and a mask that is 1 where it is observed."
     seen = ~np.isnan(X)
     return np.where(seen, X, 0.0).astype(float, copy=False), seen.astype(float)
+
+
+def column_moments(X: Floats) -> tuple[Floats, Floats]:
+    "The mean and standard deviation of each column's observed entries; 0 if it has none."
+    values, mask = split_missing(X)
+    count = np.maximum(mask.sum(0), 1)
+    mean = values.sum(0) / count
+    return mean, np.sqrt(np.square(values - mask * mean).sum(0) / count)
+
+
+def observed_median(X: Floats) -> Floats:
+    "The median of each column's observed entries; 0 if it has none."
+    ordered, count, columns = np.sort(X, axis=0), (~np.isnan(X)).sum(0), np.arange(X.shape[1])
+    return np.nan_to_num(ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
 
 
 def normalize(A: Floats) -> Floats:

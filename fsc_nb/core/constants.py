@@ -103,6 +103,19 @@ LATE_GAP = 1.3  # a ratio of singular values that makes the higher bound worth i
 # where the leading direction has a thousand times more than that, we ask for the second.
 SUPPORT_BOUNDS = (0.1, 3)
 
+# %% ../../nbs/core/11_constants.ipynb #16be9624
+WILD_WIDTH = 10  # of a wild entry's flat density, for a row of unit RMS
+WILD_SHARES = (1e-3, 0.3)  # the least and most of the entries that are expected to be wild
+TRIMMED_SHARES = (1 / 9, 2 / 9, 1 / 3)  # of a row's spare entries, set aside step by step
+EXPLAINED = 4  # times a cluster's noise variance, within which a row tries no other cluster
+EXTREME = 3  # robust standard deviations, beyond which an entry starts as wild
+NOISE_FALL = 0.7  # the noise variance keeps this share in a step, so that ranks settle first
+WORST_SHARE = 0.3  # of its column's worst squared residual, that an entry needs to turn wild
+LEAST_NOISE = 0.05  # of a column's spread, which bounds the weight of a quiet column
+DIRT_STEPS = 30  # at most
+SUSPICIOUS = 0.05  # of the squared residuals in cells that look wild, from which dirt is tried
+DIRT_LEAD = {"first": 0.9, "final": 0.8}  # the share of the held-out error that it must get below
+
 # %% ../../nbs/core/11_constants.ipynb #8ca1af70
 WIDTHS = (12, 50, 200)  # the neighbours at which a row's weights have fallen to e^-2.5
 LOCAL_ROUNDS = 2  # in which the stored rows are completed, at the middle width

@@ -5,18 +5,18 @@
 # %% auto #0
 __all__ = ['Settings', 'Partition', 'Clustering']
 
-# %% ../../nbs/core/10_method.ipynb #5eadca49
+# %% ../../nbs/core/10_method.ipynb #74b4db8f
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from .arrays import Floats, Ints, Seed
-from .constants import PILOT_RANK
+from .arrays import Floats, Ints, Seed, column_moments
+from .constants import PILOT_RANK, WILD_SHARES
 from .mixture import MixtureFit
-from .scaling import Scaling, fit_scaling
+from .scaling import Dirt, Scaling, fit_scaling
 
-# %% ../../nbs/core/10_method.ipynb #001c8ce6
+# %% ../../nbs/core/10_method.ipynb #ab8cc562
 def _silent(stage: str) -> None:
     "Report nothing."
 
@@ -37,6 +37,8 @@ class Settings(NamedTuple):
     moments: tuple[Floats, Floats] | None = None  # column means and deviations of the whole table
     report: Callable[[str], object] = _silent  # is told each stage as it starts
     origins: Ints | None = None  # for each column, the one it came from; levels share theirs
+    dirt: Dirt | None = None  # of the method's table, which `scaled` takes out
+    uneven: bool = False  # whether the columns are in units of their noise, and so differ in size
 
     @property
     def has_levels(self) -> bool:
@@ -49,10 +51,14 @@ class Settings(NamedTuple):
 
     def scaled(self, X: Floats, unit: Floats | None = None) -> tuple[Floats, Scaling, Self]:
         "The rows in even units, how they were made, and the settings with a rank for an offset."
-        mean, std = self.moments or (np.nanmean(X, axis=0), np.nanstd(X, axis=0))
-        scaling = fit_scaling(mean, std, bool(self.affine), unit)
+        moments, share = self.moments, 0.0
+        if self.dirt:
+            share = float(np.clip(self.dirt.wild.sum() / (~np.isnan(X)).sum(), *WILD_SHARES))
+            X, unit, moments = np.where(self.dirt.wild, np.nan, X), self.dirt.unit, None
+        scaling = fit_scaling(*moments or column_moments(X), bool(self.affine), unit)
         rank = self.rank and self.rank + bool(self.affine)
-        return scaling.apply(X), scaling, self._replace(rank=rank)
+        for_rows = self._replace(rank=rank, dirt=None, uneven=bool(self.dirt))
+        return scaling.apply(X), scaling._replace(wild=share), for_rows
 
 # %% ../../nbs/core/10_method.ipynb #4c9f6c68
 class Partition(NamedTuple):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Mixture', 'log_joint', 'initial_mixture', 'MixtureFit', 'fit_mixture']
 
-# %% ../../nbs/core/04_mixture.ipynb #6a01a3e4
+# %% ../../nbs/core/04_mixture.ipynb #83a604ce
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import gammaln, logsumexp
 
 from .arrays import TINY, Floats, Ints, Sums, normalize_rms
-from .constants import INITIAL_STEPS, ROUGH_STEPS, STUDENT_DOF
+from .constants import INITIAL_STEPS, STUDENT_DOF
 from .lowrank import NOISE_FLOOR, low_rank
 from .regression import congruence, masked_loss, outer, solve_normal, weighted_sum
 
@@ -112,7 +112,7 @@ def sufficient_statistics(X: Floats, model: Mixture) -> Sums:
     "The sums of a block of rows, each in the cluster that the model finds likeliest."
     return _statistics(_grouped(X, log_joint(X, model).argmax(1), len(model.noise)), model)
 
-# %% ../../nbs/core/04_mixture.ipynb #11edb2d2
+# %% ../../nbs/core/04_mixture.ipynb #d8187cc8
 def direction_moments(model: Mixture) -> tuple[Floats, Floats]:
     "For each cluster and direction, (K, r): its squared length, and the uncertainty in it."
     return np.square(model.loadings).sum(1), np.einsum("kfjj->kj", model.spread)
@@ -124,13 +124,21 @@ def _effective_rank(model: Mixture) -> Floats:
     return (length / (length + variance + TINY)).sum(1)
 
 
-def _maximise(model: Mixture, sums: Sums) -> Mixture:
+def _prior(model: Mixture, uneven: bool) -> Floats:
+    "The prior variance of the loadings: (K, 1, r), or (K, d, r) if the columns differ in size."
+    squares = np.square(model.loadings) + np.einsum("kfjj->kfj", model.spread)
+    prior = squares.mean(1, keepdims=True)
+    if uneven:
+        prior = prior * (squares.sum((0, 2)) / (prior.sum() + TINY))[:, None]
+    return prior + NOISE_FLOOR**2
+
+
+def _maximise(model: Mixture, sums: Sums, uneven: bool = False) -> Mixture:
     "The best model for these sums."
     gram, rhs, moments, totals = sums
-    _, d, r = model.loadings.shape
+    r = model.loadings.shape[-1]
     rows, entries, precision, energy = (totals + 1e-9).T
-    prior = np.add(*direction_moments(model)) / d + NOISE_FLOOR**2
-    ridge = (model.noise[:, None] / prior)[:, None, :, None] * np.eye(r)
+    ridge = (model.noise[:, None, None] / _prior(model, uneven))[..., None] * np.eye(r)
     columns = solve_normal(gram + ridge, rhs)
     W, spread = columns.coef, model.noise[:, None, None, None] * columns.inverse
     squares = outer(W) + spread
@@ -150,21 +158,21 @@ class MixtureFit(NamedTuple):
     history: Floats  # the typical noise level after each step
     converged: bool  # whether the noise levels had stopped changing
 
-# %% ../../nbs/core/04_mixture.ipynb #a3760ed1
+# %% ../../nbs/core/04_mixture.ipynb #5e16d9d5
 def iterate_mixture(
-    sums: Callable[[Mixture], Sums], model: Mixture, max_iter: int, tol: float
+    sums: Callable[[Mixture], Sums], model: Mixture, max_iter: int, tol: float, uneven: bool = False
 ) -> MixtureFit:
     "Alternate sums and refits until the noise levels stop changing."
     history, change = list[float](), np.inf
     while len(history) < max_iter and change > tol:
-        before, model = model, _maximise(model, sums(model))
+        before, model = model, _maximise(model, sums(model), uneven)
         moved = np.abs(np.log(model.noise / before.noise))
         moved = np.maximum(moved, np.abs(_effective_rank(model) - _effective_rank(before)))
         change = float(model.weights @ moved)
         history.append(np.exp(model.weights @ np.log(model.noise) / 2))
     return MixtureFit(model, np.array(history), bool(min(change, history[-1]) <= tol))
 
-# %% ../../nbs/core/04_mixture.ipynb #4eef66be
+# %% ../../nbs/core/04_mixture.ipynb #5139b5f6
 def fit_mixture(
     X: Floats,  # (n, d), NaN where missing
     labels: Ints,  # (n,), every label from 0 up in use
@@ -172,8 +180,10 @@ def fit_mixture(
     max_iter: int = 200,  # most steps
     tol: float = 1e-2,  # stop when the noise variances change by less than this share
     limits: Ints | None = None,  # (K,) tighter bounds for single clusters
+    uneven: bool = False,  # whether the prior lets the columns differ in size
+    start: Mixture | None = None,  # by default, `initial_mixture`
 ) -> MixtureFit:
     "Fit one low-rank model to each cluster. Directions without support shrink to zero."
     groups = _grouped(X, labels, labels.max() + 1)
-    start = initial_mixture(X, labels, rank, INITIAL_STEPS if max_iter > ROUGH_STEPS else 1, limits)
-    return iterate_mixture(lambda model: _statistics(groups, model), start, max_iter, tol)
+    start = start or initial_mixture(X, labels, rank, limits=limits)
+    return iterate_mixture(lambda model: _statistics(groups, model), start, max_iter, tol, uneven)

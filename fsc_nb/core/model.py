@@ -5,21 +5,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/15_model.ipynb #37d1380f
-from typing import Any, NamedTuple
+# %% ../../nbs/core/15_model.ipynb #4999d38c
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import null_space
 from scipy.special import logsumexp, softmax
 
-from .arrays import TINY, Floats, Ints
-from .constants import TEMPERED_ENTRIES
+from .arrays import TINY, Floats, Ints, Mask
+from .constants import TEMPERED_ENTRIES, WILD_SHARES
 from .grassmann import orthonormalize
 from .mixture import Mixture, log_joint, row_scores
 from .predictive import predictive
 from .scaling import Scaling
+from .wild import as_holes, find_wild
 
-# %% ../../nbs/core/15_model.ipynb #4c2acb0a
+# %% ../../nbs/core/15_model.ipynb #4bd5f20c
 def with_fills(X: Floats, fills: Floats) -> Floats:
     "`X` with these values in its holes."
     return np.where(np.isnan(X), fills.astype(X.dtype), X)
@@ -36,18 +37,35 @@ class TableModel(NamedTuple):
     scaling: Scaling
     mixture: Mixture
 
+    def suspects(self, X: Floats) -> Mask:
+        "The cells that are likelier wild than sound. A model of a clean table expects few."
+        share = max(self.scaling.wild, WILD_SHARES[0])
+        return find_wild(self.scaling.apply(X), self.mixture, share)[:, : X.shape[1]]
+
+    def sound(self, X: Floats) -> Floats:
+        "`X` with holes for its wild cells, if the model has any."
+        return as_holes(X, self.suspects(X)) if self.scaling.wild else X
+
+    def trusting(self) -> Self:
+        "The same model, for rows that have no wild cells left."
+        return self._replace(scaling=self.scaling._replace(wild=0.0))
+
+    def rows(self, X: Floats) -> Floats:
+        "The rows that the mixture sees."
+        return self.scaling.apply(self.sound(X))
+
     def labels(self, X: Floats) -> Ints:
         "The likeliest cluster of each row, or -1 where nothing is observed."
         return np.where(np.isnan(X).all(1), -1, self.probabilities(X).argmax(1))
 
     def probabilities(self, X: Floats) -> Floats:
         "Each cluster's probability. A row with nothing observed gets the clusters' shares."
-        responsibilities = softmax(log_joint(self.scaling.apply(X), self.mixture), axis=1)
+        responsibilities = softmax(log_joint(self.rows(X), self.mixture), axis=1)
         return np.where(np.isnan(X).all(1, keepdims=True), self.mixture.weights, responsibilities)
 
     def verdicts(self, X: Floats, labels: Ints | None = None) -> Floats:
         "(n, 2): each row's label, the likeliest unless given, and a cautious probability of it."
-        joint, count = log_joint(self.scaling.apply(X), self.mixture), (~np.isnan(X)).sum(1)
+        joint, count = log_joint(self.rows(X), self.mixture), (~np.isnan(X)).sum(1)
         labels = joint.argmax(1) if labels is None else labels
         tempered = softmax(
             joint * np.minimum(TEMPERED_ENTRIES / (count[:, None] + TINY), 1), axis=1
@@ -57,26 +75,25 @@ class TableModel(NamedTuple):
 
     def scores(self, X: Floats) -> Floats:
         "Log density for each observed entry, or 0 where nothing is observed."
-        return np.where(np.isnan(X).all(1), 0.0, row_scores(self.scaling.apply(X), self.mixture))
+        return np.where(np.isnan(X).all(1), 0.0, row_scores(self.rows(X), self.mixture))
 
     def totals(self, X: Floats) -> tuple[Floats, Ints]:
         "The log likelihood of the block, and the observed entries of each column."
-        joint = log_joint(self.scaling.apply(X[~np.isnan(X).all(1)]), self.mixture)
+        joint = log_joint(self.rows(X[~np.isnan(X).all(1)]), self.mixture)
         return logsumexp(joint, axis=1).sum(), (~np.isnan(X)).sum(0)
 
     def estimates(self, X: Floats, with_std: bool) -> tuple[Floats, Floats]:
         "The mean and standard deviation of every entry, in the table's own units."
         scaling, d = self.scaling, X.shape[1]
-        mean, variance = predictive(scaling.apply(X), self.mixture, with_std)
-        mean = mean[:, :d] * scaling.unit + (scaling.mean if scaling.height else 0)
-        variance = variance[:, :d] * scaling.unit**2
+        mean, variance = predictive(self.rows(X), self.mixture, with_std)
+        mean, variance = scaling.restore(mean), variance[:, :d] * scaling.unit**2
         empty = np.isnan(X).all(1)
         mean[empty], variance[empty] = scaling.mean, scaling.std**2
         return mean, np.sqrt(variance)
 
     def geometry(self) -> tuple[list[Floats], Floats]:
         "Each cluster's orthonormal basis, and the point of its subspace nearest to the origin."
-        (mean, _, unit, height), bases, offsets = self.scaling, [], []
+        (mean, _, unit, height, _), bases, offsets = self.scaling, [], []
         for W, noise in zip(self.mixture.loadings, self.mixture.noise, strict=True):
             W, point = W[:, : max(W.any(0).sum(), 1)], np.zeros(len(mean))
             if height:  # cut the subspace at the height of the rows
@@ -95,5 +112,6 @@ class TableModel(NamedTuple):
 
 def model_from_state(state: dict[str, Any], prefix: str = "") -> TableModel:
     "The inverse of `TableModel.state`."
+    state = {prefix + "wild": 0.0} | state  # which formats 1 to 3 lack
     scaling = Scaling(*(state[prefix + name] for name in Scaling._fields))
     return TableModel(scaling, Mixture(*(state[prefix + name] for name in Mixture._fields)))

@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['predictive']
 
-# %% ../../nbs/core/05_predictive.ipynb #c5ded8ac
+# %% ../../nbs/core/05_predictive.ipynb #e4bade6e
 import numpy as np
 from scipy.special import softmax
 
 from .arrays import Floats, normalize_rms
 from .constants import STUDENT_DOF
 from .mixture import Mixture, log_joint
-from .regression import masked_lstsq, outer
+from .regression import masked_lstsq, outer, trace_products
 
-# %% ../../nbs/core/05_predictive.ipynb #1ed6e5a7
+# %% ../../nbs/core/05_predictive.ipynb #aed9b8aa
 _NEGLIGIBLE = 1e-6  # a cluster with less probability than this adds nothing to a row
 
 
@@ -39,16 +39,10 @@ def predictive(
         mean[rows] += weight[:, None] * own
         if return_variance:
             level = (STUDENT_DOF * noise + fit.loss) / (STUDENT_DOF + mask[rows].sum(1) - 2)
-            within = 1 + _trace_products(fit.inverse, outer(W) + spread)
-            within += _trace_products(outer(fit.coef), spread) / noise
+            within = 1 + trace_products(fit.inverse, outer(W) + spread)
+            within += trace_products(outer(fit.coef), spread) / noise
             variance[rows] += (weight * level)[:, None] * within
             means.append((rows, weight, own))
     for rows, weight, own in means:  # where the clusters disagree, the variance is larger
         variance[rows] += weight[:, None] * np.square(own - mean[rows])
     return scale[:, None] * mean, scale[:, None] ** 2 * variance
-
-
-def _trace_products(A: Floats, B: Floats) -> Floats:
-    "`trace(A B)` for every pair from (n, r, r) and (d, r, r) symmetric matrices."
-    size = B.shape[-1] ** 2
-    return A.reshape(-1, size) @ B.reshape(-1, size).T

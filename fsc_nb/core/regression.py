@@ -12,7 +12,7 @@ import numpy as np
 
 from .arrays import Floats
 
-# %% ../../nbs/core/01_regression.ipynb #18228f21
+# %% ../../nbs/core/01_regression.ipynb #8ecb83d2
 def outer(W: Floats) -> Floats:
     "The outer product of each row with itself: (..., r) to (..., r, r)."
     return W[..., :, None] * W[..., None, :]
@@ -23,6 +23,12 @@ def weighted_sum(weights: Floats, squares: Floats) -> Floats:
     *batch, d, r, _ = squares.shape
     sums = weights @ squares.reshape(*batch, d, r * r)
     return sums.reshape(*sums.shape[:-1], r, r)
+
+
+def trace_products(A: Floats, B: Floats) -> Floats:
+    "`trace(A B)` for every pair from (..., n, r, r) and (..., d, r, r) symmetric matrices."
+    size = B.shape[-1] ** 2
+    return A.reshape(*A.shape[:-2], size) @ B.reshape(*B.shape[:-2], size).mT
 
 
 def congruence(squares: Floats, T: Floats) -> Floats:

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/14_scaling.ipynb #7b82a243
+# %% ../../nbs/core/14_scaling.ipynb #7ff4613d
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Mask
 from .constants import RANGE_RATIO, SCALE_BAND
 
-# %% ../../nbs/core/14_scaling.ipynb #2f0de642
+# %% ../../nbs/core/14_scaling.ipynb #bc84f469
 class Scaling(NamedTuple):
     "How a table's rows become the rows that the mixture sees."
 
@@ -21,12 +21,24 @@ class Scaling(NamedTuple):
     std: Floats  # (d,) of each column
     unit: Floats  # (d,) what each column is divided by
     height: float  # of the constant column that turns offsets into directions; 0 for none
+    wild: float = 0.0  # the share of entries that are wild; 0 if the table is taken to be clean
 
     def apply(self, X: Floats) -> Floats:
         "Rows for the mixture."
         if not self.height:
             return X / self.unit
         return np.column_stack([(X - self.mean) / self.unit, np.full(len(X), self.height)])
+
+    def restore(self, rows: Floats) -> Floats:
+        "The inverse of `apply`."
+        return rows[:, : len(self.unit)] * self.unit + (self.mean if self.height else 0)
+
+
+class Dirt(NamedTuple):
+    "The wild cells of one table, and the noise of its columns."
+
+    wild: Mask  # (n, d)
+    unit: Floats  # (d,) in proportion to each column's noise
 
 
 def fit_scaling(mean: Floats, std: Floats, affine: bool, unit: Floats | None = None) -> Scaling:

@@ -161,7 +161,7 @@ def truncate(model: Mixture, ranks: Ints) -> Mixture:
     spread = model.spread[..., :r, :r] * keep[..., None] * keep[..., None, :]
     return model._replace(loadings=model.loadings[..., :r] * keep, spread=spread)
 
-# %% ../../nbs/core/09_selection.ipynb #ddcec425
+# %% ../../nbs/core/09_selection.ipynb #d8661034
 def _max_rank(X: Floats) -> int:
     "The highest rank that the rows can test. An entry at its column's usual value tests nothing."
     usual = np.nanmedian(np.where(np.isnan(X).all(0), 0, X), axis=0)
@@ -181,7 +181,7 @@ def _fit_at(X: Floats, labels: Ints, rank: int, settings: Settings) -> MixtureFi
     rank = settings.rank or min(limits.max() + 1, rank)
     size = (labels.max() + 1) * X.shape[1] * rank**2 / LARGE_MODEL
     tol = settings.tol * np.clip(size, 1, 30)
-    return fit_mixture(X, labels, rank, settings.max_iter, tol, limits)
+    return fit_mixture(X, labels, rank, settings.max_iter, tol, limits, settings.uneven)
 
 # %% ../../nbs/core/09_selection.ipynb #09e536de
 def fit_models(X: Floats, labels: Ints, settings: Settings) -> MixtureFit:

@@ -44,7 +44,7 @@ def _subspace_draw(X: Floats, model: TableModel, rng: np.random.Generator) -> Fl
         draw[i] = own.standard_draw(mask[i, None], rng)[0]
     return draw[:, : X.shape[1]]
 
-# %% ../../nbs/filling/04_filler.ipynb #f49361df
+# %% ../../nbs/filling/04_filler.ipynb #d1a3b408
 class Filler(NamedTuple):
     "All that is needed to fill a block of rows."
 
@@ -71,9 +71,12 @@ class Filler(NamedTuple):
     ) -> tuple[Floats, Floats]:
         "Each hole's fill and standard deviation in the table's units. With `rng`, a joint draw."
         columns, X = self.columns, np.where(self.columns.seen, X, np.nan)
+        subspaces = self.subspaces
+        if subspaces:
+            X, subspaces = subspaces.sound(X), subspaces.trusting()
         Z, (mean, std, draw) = columns.standardised(X), np.zeros((3, *X.shape))
         gappy = (np.isnan(X) & columns.seen).any(1)
-        placed = gappy & (self.subspaces is not None and determined(X, self.subspaces))
+        placed = gappy & (subspaces is not None and determined(X, subspaces))
         rest = gappy & ~(placed & (self.share == 1))
         if rest.any():
             mean[rest] = self._blend(Z[rest])
@@ -83,14 +86,14 @@ class Filler(NamedTuple):
                 draw[rest] = self.local.spread(Z[rest], rng)
             empty = rest & (np.isnan(Z).all(1) | (self.weights[-1] == 1).all())
             mean[empty], std[empty] = 0, 1
-        if self.subspaces and placed.any():
+        if subspaces and placed.any():
             needs_std = self.share == 1 and bool(with_std or rng)
-            own, own_std = subspace_estimates(X[placed], self.subspaces, columns, needs_std)
+            own, own_std = subspace_estimates(X[placed], subspaces, columns, needs_std)
             if self.share < 1:
                 mean[placed] += self.share * (np.clip(own, *columns.extremes) - mean[placed])
             else:
                 mean[placed], std[placed] = own, self.factors[1] * own_std
-                draw[placed] = _subspace_draw(X[placed], self.subspaces, rng) if rng else 0
+                draw[placed] = _subspace_draw(X[placed], subspaces, rng) if rng else 0
         filled = np.clip(columns.mean + columns.unit * (mean + std * draw), *columns.bounds)
         return filled, np.where(columns.seen, columns.unit * std, columns.unit.max())
 

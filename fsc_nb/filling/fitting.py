@@ -41,12 +41,13 @@ def _try_local(Z: Floats, folds: list[Mask], columns: Columns) -> _Trials:
         parts.append((found[:, held[rows]], std, Z[held], np.nonzero(held)[1]))
     return _Trials(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
 
-# %% ../../nbs/filling/05_fitting.ipynb #a59c7485
+# %% ../../nbs/filling/05_fitting.ipynb #620913a7
 _TRIAL_STEPS = 15
 
 
 def _try_subspaces(X: Floats, folds: list[Mask], model: TableModel, columns: Columns) -> Floats:
     "(3, entries): the subspaces' means and standard deviations, and whether they place the row."
+    uneven, model = bool(model.scaling.wild), model.trusting()
     labels, parts = model.labels(X), []
     ranks = np.maximum(model.mixture.loadings.any(1).sum(1), 1)
     for held in folds:
@@ -54,7 +55,9 @@ def _try_subspaces(X: Floats, folds: list[Mask], model: TableModel, columns: Col
         usable = ~np.isnan(reduced).all(1)
         present, own = np.unique(labels[usable], return_inverse=True)
         scaled = model.scaling.apply(reduced[usable])
-        fit = fit_mixture(scaled, own, ranks.max(), _TRIAL_STEPS, limits=ranks[present])
+        fit = fit_mixture(
+            scaled, own, ranks.max(), _TRIAL_STEPS, limits=ranks[present], uneven=uneven
+        )
         mean, std = subspace_estimates(
             reduced[rows], model._replace(mixture=fit.model), columns, True
         )
@@ -97,11 +100,12 @@ def _column_errors(fills: Floats, trials: _Trials, columns: Columns, groups: Int
         errors[own] = (guess != truth).mean() if tested.any() else np.nan
     return errors
 
-# %% ../../nbs/filling/05_fitting.ipynb #e27f2c4d
+# %% ../../nbs/filling/05_fitting.ipynb #191b91df
 def fit_filler(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Callable[[Floats, float, float], TableModel | None],  # see below
     groups: Ints | None = None,  # (d,), the same for the 0/1 columns of one categorical column
+    sound: bool = False,  # whether the subspaces' wild cells are holes already
 ) -> Filler:
     "The best blend for this table, with its intervals and its held-out errors."
     d = X.shape[1]
@@ -121,6 +125,9 @@ def fit_filler(
     varies = columns.unit[trials.column] > 0
     X = np.where(np.isnan(Z), np.nan, X)
     if model := subspaces(X, *_signs(fills, trials, varies)):
+        if model.scaling.wild and not sound:  # start again, without the wild cells
+            filler = fit_filler(model.sound(X), lambda *_: model, groups, sound=True)
+            return filler._replace(subspaces=model)
         own, std, placed = _try_subspaces(X, folds, model, columns)
         clipped, placed = np.clip(own, *columns.extremes[:, trials.column]), varies & (placed > 0)
         misses = (np.array([fills, own, clipped]) - trials.truth)[:, placed]
