@@ -16,7 +16,7 @@ from fsc_nb.metrics import clustering_error
 from fsc_nb.sweeps import simulation
 
 OUTPUTS = {"labels.csv", "completed.csv", "model.npz", "summary.png"}
-OUTPUTS |= {"in.filled.csv", "rows.csv", "report.html"}
+OUTPUTS |= {"in.filled.csv", "rows.csv", "suspects.csv", "report.html"}
 
 
 @pytest.fixture

@@ -49,7 +49,7 @@ def local_bases(
         bases[part] = orthonormalize(leading_factor(near, rank))
     return bases
 
-# %% ../../nbs/adaptive/02_fusion.ipynb #a753f019
+# %% ../../nbs/adaptive/02_fusion.ipynb #8ff9b01b
 def _residuals_on_all(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
     "The squared residual of every unit row (first axis) on every subspace (second axis)."
     n, d, r = U.shape
@@ -59,10 +59,11 @@ def _residuals_on_all(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
         return np.maximum(1 - np.asarray(explained), 0)
     step = max(_CELLS // (2 * d * r * r), 1)
     parts = [U[start : start + step] for start in range(0, n, step)]
-    losses = map_in_threads(lambda V: masked_loss(values, mask, V, 1e-6)[0], parts, n_jobs)
-    return np.vstack(list(losses)).T
+    values, mask = values.astype(np.float32), mask.astype(np.float32)  # these bases are rough
+    losses = map_in_threads(lambda V: masked_loss(values, mask, V, 1e-5)[0], parts, n_jobs)
+    return np.vstack(list(losses)).T.astype(float)
 
-# %% ../../nbs/adaptive/02_fusion.ipynb #60ae3d3c
+# %% ../../nbs/adaptive/02_fusion.ipynb #857c26f2
 def agreement(
     U: Floats,  # (n, d, r), orthonormal
     X: Floats,  # (n, d), NaN where missing
@@ -74,10 +75,10 @@ def agreement(
     residual = _residuals_on_all(U[landmarks], normalize_observed(X), n_jobs) + 1e-13
     preferred = min(max(PREFERRED_SUBSPACES * len(landmarks) // len(U), 5), len(landmarks) // 3)
     preference = 1 / (1 + residual / np.partition(residual, preferred, axis=1)[:, [preferred]])
-    centred = normalize(preference - preference.mean(1, keepdims=True))
+    centred = normalize(preference - preference.mean(1, keepdims=True)).astype(np.float32)
     correlation = np.maximum(centred @ centred.T, 0)
     np.fill_diagonal(correlation, 0)
-    return correlation**2
+    return np.square(correlation, dtype=float)
 
 # %% ../../nbs/adaptive/02_fusion.ipynb #c95a74bc
 class Fusion(NamedTuple):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['whitened_graph', 'common_share', 'Neighbours', 'neighbour_graph']
 
-# %% ../../nbs/adaptive/01_graphs.ipynb #418048ed
+# %% ../../nbs/adaptive/01_graphs.ipynb #fbc381ab
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from fsc_nb.core.constants import (
     SINGULAR_GAP,
     WHITENING_RANKS,
 )
-from ..core.graphs import overlap_evidence, shared_cosines
+from ..core.graphs import overlap_graph, shared_cosines
 from ..core.lowrank import low_rank
 
 # %% ../../nbs/adaptive/01_graphs.ipynb #71585e7a
@@ -37,21 +37,17 @@ def whitened_graph(
     np.fill_diagonal(product, 0)
     return product ** (COSINE_POWER / len(ranks))
 
-# %% ../../nbs/adaptive/01_graphs.ipynb #17c5ef2f
-def _median_excess(cos2: Floats, shared: Floats) -> float:
-    "The median over all pairs of the squared cosine, less what chance gives on `shared` entries."
-    pairs = np.triu(shared > 1, 1)
-    excess = (shared[pairs] * cos2[pairs] - 1) / (shared[pairs] - 1)
-    return float(np.median(excess)) if pairs.any() else 0.0
-
-
+# %% ../../nbs/adaptive/01_graphs.ipynb #05c1e73b
 def common_share(
     X: Floats,  # (n, d), NaN where missing
 ) -> float:
     "How much of their energy two typical rows have in common: the median cos², less chance."
-    return _median_excess(*shared_cosines(X))
+    cos2, shared = shared_cosines(X)
+    pairs = np.triu(shared > 1, 1)
+    excess = (shared[pairs] * cos2[pairs] - 1) / (shared[pairs] - 1)
+    return float(np.median(excess)) if pairs.any() else 0.0
 
-# %% ../../nbs/adaptive/01_graphs.ipynb #4f925da9
+# %% ../../nbs/adaptive/01_graphs.ipynb #585dac5e
 class Neighbours(NamedTuple):
     "A neighbour graph, and the rows in the form that fusion should see."
 
@@ -60,21 +56,23 @@ class Neighbours(NamedTuple):
     whitened: bool  # whether it is the whitened graph, and not the overlap graph
 
 
+_PROBED_ROWS = 300  # that are enough for a median
+
+
 def _signal_rank(s: Floats) -> int:
     "How many singular values come before the last gap, if only a flat floor lies below it."
     s = s[s >= 1e-6 * s[0]]  # the rest are rounding error
     q = int(np.flatnonzero(s[:-1] > SINGULAR_GAP * s[1:]).max(initial=-1)) + 1
     return q if q >= MIN_SIGNAL_RANK and s[q] < SINGULAR_GAP * np.median(s[q:]) else len(s)
 
-# %% ../../nbs/adaptive/01_graphs.ipynb #008d27ed
+# %% ../../nbs/adaptive/01_graphs.ipynb #299dd1e3
 def neighbour_graph(
     X: Floats,  # (n, d), NaN where missing
     total_rank: int,  # the number of clusters times their dimension
 ) -> Neighbours:
     "The whitened graph if most rows point the same way, else the overlap graph."
-    cosines = shared_cosines(X)
-    if _median_excess(*cosines) < COMMON_SHARE_LIMIT:
-        return Neighbours(overlap_evidence(*cosines), some_columns(X, FUSED_COLUMNS), False)
+    if common_share(X[:: max(len(X) // _PROBED_ROWS, 1)]) < COMMON_SHARE_LIMIT:
+        return Neighbours(overlap_graph(X), some_columns(X, FUSED_COLUMNS), False)
     values, mask, _ = normalize_rms(X)
     q = min(total_rank + EXTRA_RANK, len(X) - 1, X.shape[1])
     U, s, _ = low_rank(np.where(mask, values, np.nan), max(q, 1))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Refinement', 'refine']
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #00a9a1b8
+# %% ../../nbs/adaptive/06_refinement.ipynb #14d583a0
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import chain, compress
@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.metrics import adjusted_rand_score
 
-from ..core.arrays import TINY, Floats, Ints, Mask, normalize_rms
+from ..core.arrays import TINY, Floats, Ints, Mask, at_precision, normalize_rms
 from fsc_nb.core.constants import (
     DAMPING,
     GRAPH_PRIOR_WEIGHT,
@@ -55,7 +55,7 @@ def _leave_one_out(
     shift *= correction[:, None]
     return np.subtract(W.T, shift, out=shift).mT, 1 + quadratic / kept
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #777cde46
+# %% ../../nbs/adaptive/06_refinement.ipynb #46d00a85
 class Cluster(NamedTuple):
     "One cluster's model, and its posterior for some rows."
 
@@ -70,17 +70,20 @@ class Cluster(NamedTuple):
 def start_cluster(values: Floats, mask: Floats, loadings: Floats, noise: float) -> Cluster:
     "The posterior of these rows under a model that has yet to be refitted."
     fit, n = masked_lstsq(values, mask, loadings, noise), len(values)
-    return Cluster(fit.coef, noise * fit.inverse, np.ones(n), np.zeros(n), loadings, noise)
+    return Cluster(fit.coef, noise * fit.inverse, np.ones(n), np.zeros(n), loadings, float(noise))
 
 
 def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cluster) -> Cluster:
     "Refit one cluster to the rows by their responsibilities, and score each row without itself."
-    r, size, count = old.z.shape[1], responsibility.sum() + 1e-9, mask.sum(1)
-    weight = responsibility * old.precision * size / (responsibility @ old.precision + 1e-9)
-    moments = weight[:, None, None] * outer(old.z) + responsibility[:, None, None] * old.cov
-    white = np.linalg.inv(np.linalg.cholesky((moments.sum(0) + 1e-3 * np.eye(r)) / (size + 1e-3)))
-    z, cov, moments = old.z @ white.T, congruence(old.cov, white.T), congruence(moments, white.T)
-    gram = weighted_sum(mask.T, moments) + r * old.noise * np.eye(r)
+    values, mask, responsibility, z, cov, precision, identity = at_precision(
+        old.noise, values, mask, responsibility, *old[:3], np.eye(r := old.z.shape[1])
+    )
+    size, count = responsibility.sum() + 1e-9, mask.sum(1)
+    weight = responsibility * precision * size / (responsibility @ precision + 1e-9)
+    moments = weight[:, None, None] * outer(z) + responsibility[:, None, None] * cov
+    white = np.linalg.inv(np.linalg.cholesky((moments.sum(0) + 1e-3 * identity) / (size + 1e-3)))
+    z, cov, moments = z @ white.T, congruence(cov, white.T), congruence(moments, white.T)
+    gram = weighted_sum(mask.T, moments) + r * old.noise * identity
     columns = solve_normal(gram, values.T @ (weight[:, None] * z))
 
     members = np.flatnonzero(responsibility > MIN_RESPONSIBILITY)
@@ -90,14 +93,14 @@ def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cl
     own = paired_lstsq(values[members], entry_weight[members], without, old.noise)
     for everyone, left_out in zip(fit, own, strict=True):
         everyone[members] = left_out
-    score = student_log_density(fit.loss, fit.logdet, r, count, old.noise)
+    score = student_log_density(fit.loss, fit.logdet, r, count.astype(float), old.noise)
     score -= np.vecdot(mask, np.log(variance)) / 2
 
     precision = (STUDENT_DOF + count) / (STUDENT_DOF + fit.loss / old.noise)
     residual = np.maximum(fit.loss - old.noise * np.vecdot(fit.coef, fit.coef), 0)
     freedom = count - r + old.noise * np.trace(fit.inverse, axis1=1, axis2=2)
     noise = (
-        np.average(residual, weights=responsibility * precision + TINY)
+        np.average(residual, weights=responsibility * precision + 1e-30)
         * size
         / (responsibility @ freedom + 1e-9)
     )
@@ -106,7 +109,7 @@ def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cl
     noise = float(np.clip(noise, 1e4 * NOISE_FLOOR, 1))
     return Cluster(z, cov, precision, score, columns.coef, noise)
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #4b6c8c3e
+# %% ../../nbs/adaptive/06_refinement.ipynb #cf419dbf
 _SCORED = 3, 3000  # clusters for each row at least, and pairs of a row and a cluster in all
 _HELD = 0.05  # the responsibility from which a cluster is always among a row's candidates
 
@@ -116,8 +119,11 @@ def _candidates(values: Floats, mask: Floats, clusters: list[Cluster], held: Flo
     count = max(_SCORED[0], _SCORED[1] // len(values))
     if count >= len(clusters):
         return np.ones(held.shape, bool)
-    W, noise = np.array([c.loadings for c in clusters]), np.array([c.noise for c in clusters])
-    loss, logdet = masked_loss(values, mask, W, noise)
+    W, noise = (
+        np.array([c.loadings for c in clusters], float),
+        np.array([c.noise for c in clusters]),
+    )
+    loss, logdet = masked_loss(*at_precision(noise.min(), values, mask), W, noise)
     density = student_log_density(loss, logdet, W.shape[-1], mask.sum(1), noise[:, None]).T
     return (density >= np.sort(density, axis=1)[:, [-count]]) | (held > _HELD)
 

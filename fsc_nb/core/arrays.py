@@ -21,11 +21,17 @@ Mask = NDArray[np.bool_]
 Sums = tuple[Any, ...]  # arrays that add up over blocks of rows
 TINY = 1e-300  # keeps 0 / 0 at 0, and is too small to change any other quotient
 
-# %% ../../nbs/core/00_arrays.ipynb #adb51831
+# %% ../../nbs/core/00_arrays.ipynb #8e0e9a45
 def split_missing(X: Floats) -> tuple[Floats, Floats]:
     "The table with zeros in its holes, and a mask that is 1 where it is observed."
-    seen = ~np.isnan(X)
-    return np.where(seen, X, 0.0).astype(float, copy=False), seen.astype(float)
+    values = np.fmax(X, 0, dtype=float)  # three times as quick as `where` on scattered holes
+    values += np.fmin(X, 0)
+    return values, (X == X).astype(float)
+
+
+def at_precision(noise: float, *arrays: Floats) -> list[Floats]:
+    "The arrays in single precision, if its rounding is far below this noise of unit-RMS rows."
+    return [each.astype(np.float32 if noise > 3e-4 else float, copy=False) for each in arrays]
 
 
 def column_moments(X: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['low_rank']
 
-# %% ../../nbs/core/03_lowrank.ipynb #11c699b4
+# %% ../../nbs/core/03_lowrank.ipynb #0a8137a5
+from functools import partial
+
 import numpy as np
 
 from .arrays import TINY, Floats, split_missing
@@ -26,31 +28,33 @@ def _exact_step(values: Floats, mask: Floats, Z: Floats, W: Floats, noise: float
     columns = solve_normal(gram, values.T @ Z, np.square(values).sum(0))
     return Z, C.mean(0), columns.coef, columns.loss.sum() / mask.sum()
 
-# %% ../../nbs/core/03_lowrank.ipynb #86624a6a
+# %% ../../nbs/core/03_lowrank.ipynb #53b5b8d6
 def _line_search(values: Floats, mask: Floats, Z: Floats, W: Floats, ridge: Floats) -> Floats:
     "Move each row of `Z` to the best point along its preconditioned gradient."
-    grad = (values - mask * (Z @ W.T)) @ W - Z @ ridge
+    rough = partial(np.matmul, dtype=values.dtype)
+    residual = rough(Z, W.T, out=np.empty_like(values))
+    residual *= mask
+    grad = rough(np.subtract(values, residual, out=residual), W) - Z @ ridge
     direction = grad @ np.linalg.inv(mask.mean() * W.T @ W + ridge)
-    change = direction @ W.T
-    curvature = np.einsum("ij,ij,ij->i", mask, change, change) + np.vecdot(
-        direction @ ridge, direction
-    )
+    change = np.square(rough(direction, W.T, out=residual), out=residual)
+    curvature = np.einsum("ij,ij->i", mask, change) + np.vecdot(direction @ ridge, direction)
     return Z + direction * (np.vecdot(grad, direction) / (curvature + TINY))[:, None]
 
 
 def _cheap_step(values: Floats, mask: Floats, Z: Floats, W: Floats, noise: float) -> _Step:
     "One step of EM with a shared covariance, and line searches in place of solves."
-    (n, r), density = Z.shape, mask.mean()
+    (n, r), density = Z.shape, float(mask.mean())
     ridge = noise * np.eye(r)
     C = noise * np.linalg.inv(density * W.T @ W + ridge)
     Z = _line_search(values, mask, Z, W, ridge)
     W = _line_search(values.T, mask.T, W, Z, density * n * C + r * ridge)
-    error = np.square(values - mask * (Z @ W.T)).sum() / mask.sum() + np.vecdot(W @ C, W).mean()
+    error = np.square(values - mask * np.matmul(Z, W.T, dtype=values.dtype)).mean() / density
+    error += np.vecdot(W @ C, W).mean()
     # With nearly as many unknowns as entries, a small misfit is no proof of little noise.
-    saturation = min(r * (n + len(W) - r) / mask.sum(), 0.97)
+    saturation = min(r * (n + len(W) - r) / (density * mask.size), 0.97)
     return Z, C, W, max(error, noise * np.sqrt(saturation))
 
-# %% ../../nbs/core/03_lowrank.ipynb #9021fbc6
+# %% ../../nbs/core/03_lowrank.ipynb #e3cbb5f9
 def fit_ppca(
     X: Floats, rank: int, max_iter: int | None, tol: float
 ) -> tuple[Floats, Floats, float]:
@@ -58,10 +62,12 @@ def fit_ppca(
     values, mask = split_missing(X)
     n, scale = len(X), np.sqrt(np.square(values).sum() / max(mask.sum(), 1)) or 1.0
     values /= scale
-    filled = values + (1 - mask) * values.sum(0) / np.maximum(mask.sum(0), 1)
-    W = leading_factor(filled, rank) / np.sqrt(n)
-    Z, noise = filled @ np.linalg.pinv(W).T, 0.1
     step = _exact_step if X.size * rank**2 <= _EXACT_WORK else _cheap_step
+    if step is _cheap_step and not mask.all():  # its few steps do not reach six digits
+        values, mask = values.astype(np.float32), mask.astype(np.float32)
+    filled = values + (1 - mask) * (values.sum(0) / np.maximum(mask.sum(0), 1))
+    W = leading_factor(filled, rank) / np.sqrt(n)
+    Z, noise = filled @ (W / (np.square(W).sum(0) + 1e-15)), 0.1  # its columns are orthogonal
     if max_iter is None:
         quick = min(3 * _EXACT_WORK / (X.size * rank**2), 60)
         max_iter = round(max(6 / max(mask.mean(), 0.12), quick))

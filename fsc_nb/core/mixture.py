@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Mixture', 'log_joint', 'initial_mixture', 'MixtureFit', 'fit_mixture']
 
-# %% ../../nbs/core/04_mixture.ipynb #83a604ce
+# %% ../../nbs/core/04_mixture.ipynb #d4f72801
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, logsumexp
 
-from .arrays import TINY, Floats, Ints, Sums, normalize_rms
+from .arrays import TINY, Floats, Ints, Sums, at_precision, normalize_rms
 from .constants import INITIAL_STEPS, STUDENT_DOF
 from .lowrank import NOISE_FLOOR, low_rank
 from .regression import congruence, masked_loss, outer, solve_normal, weighted_sum
@@ -26,7 +26,7 @@ class Mixture(NamedTuple):
     noise: Floats  # (K,) variance of the residuals
     weights: Floats  # (K,) share of the rows
 
-# %% ../../nbs/core/04_mixture.ipynb #168fed60
+# %% ../../nbs/core/04_mixture.ipynb #d701e1e0
 def student_log_density(
     loss: Floats, logdet: Floats, rank: int, count: Floats, noise: Floats | float
 ) -> Floats:
@@ -41,19 +41,22 @@ def student_log_density(
         constant - logdet / 2 - (STUDENT_DOF + count) / 2 * np.log1p(loss / (noise * STUDENT_DOF))
     )
 
-# %% ../../nbs/core/04_mixture.ipynb #20754221
+
+def _log_joint(values: Floats, mask: Floats, model: Mixture) -> Floats:
+    loss, logdet = masked_loss(values, mask, model.loadings, model.noise, model.spread)
+    rank, count = model.loadings.shape[-1], mask.sum(1, dtype=float)
+    density = student_log_density(loss, logdet, rank, count, model.noise[:, None])
+    return density.T + np.log(model.weights)
+
+# %% ../../nbs/core/04_mixture.ipynb #6d8286d3
 def log_joint(
     X: Floats,  # (n, d), NaN where missing
     model: Mixture,
 ) -> Floats:  # (n, K)
     "Log of each cluster's weight times its density for the observed entries of each scaled row."
-    values, mask, _ = normalize_rms(X)
-    loss, logdet = masked_loss(values, mask, model.loadings, model.noise, model.spread)
-    rank = model.loadings.shape[-1]
-    density = student_log_density(loss, logdet, rank, mask.sum(1), model.noise[:, None])
-    return density.T + np.log(model.weights)
+    return _log_joint(*normalize_rms(X)[:2], model)
 
-# %% ../../nbs/core/04_mixture.ipynb #c85d639e
+# %% ../../nbs/core/04_mixture.ipynb #fb93bff4
 def row_scores(X: Floats, model: Mixture) -> Floats:
     "Each row's log density for each entry that it observes."
     return logsumexp(log_joint(X, model), axis=1) / np.maximum((~np.isnan(X)).sum(1), 1)
@@ -78,7 +81,7 @@ def initial_mixture(
         noise[k] = max(squares / max(mask[labels == k].sum(), 1), NOISE_FLOOR)
     return Mixture(loadings, np.zeros((K, d, rank, rank)), noise, np.bincount(labels) / len(X))
 
-# %% ../../nbs/core/04_mixture.ipynb #234605ae
+# %% ../../nbs/core/04_mixture.ipynb #bd3963af
 def _statistics(groups: list[tuple[Floats, Floats]], model: Mixture) -> Sums:
     "All that a refit needs to know about the values and mask of each cluster's rows."
     W, r = model.loadings, model.loadings.shape[-1]
@@ -101,16 +104,17 @@ def _statistics(groups: list[tuple[Floats, Floats]], model: Mixture) -> Sums:
     )
 
 
-def _grouped(X: Floats, labels: Ints, n_clusters: int) -> list[tuple[Floats, Floats]]:
-    "The scaled values and the mask of each cluster's rows. Zero rows say nothing and are left out."
-    values, mask, scale = normalize_rms(X)
-    members = [(labels == k) & (scale > 0) for k in range(n_clusters)]
-    return [(values[rows], mask[rows]) for rows in members]
+def _grouped(values: Floats, mask: Floats, labels: Ints, count: int) -> list[tuple[Floats, Floats]]:
+    "The values and the mask of each cluster's rows. Zero rows say nothing and are left out."
+    labels = np.where(values.any(1), labels, -1)
+    return [(values[rows], mask[rows]) for rows in labels == np.arange(count)[:, None]]
 
 
 def sufficient_statistics(X: Floats, model: Mixture) -> Sums:
     "The sums of a block of rows, each in the cluster that the model finds likeliest."
-    return _statistics(_grouped(X, log_joint(X, model).argmax(1), len(model.noise)), model)
+    values, mask, _ = normalize_rms(X)
+    labels = _log_joint(*at_precision(model.noise.min(), values, mask), model).argmax(1)
+    return _statistics(_grouped(values, mask, labels, len(model.noise)), model)
 
 # %% ../../nbs/core/04_mixture.ipynb #d8187cc8
 def direction_moments(model: Mixture) -> tuple[Floats, Floats]:
@@ -172,7 +176,7 @@ def iterate_mixture(
         history.append(np.exp(model.weights @ np.log(model.noise) / 2))
     return MixtureFit(model, np.array(history), bool(min(change, history[-1]) <= tol))
 
-# %% ../../nbs/core/04_mixture.ipynb #5139b5f6
+# %% ../../nbs/core/04_mixture.ipynb #30867592
 def fit_mixture(
     X: Floats,  # (n, d), NaN where missing
     labels: Ints,  # (n,), every label from 0 up in use
@@ -184,6 +188,6 @@ def fit_mixture(
     start: Mixture | None = None,  # by default, `initial_mixture`
 ) -> MixtureFit:
     "Fit one low-rank model to each cluster. Directions without support shrink to zero."
-    groups = _grouped(X, labels, labels.max() + 1)
+    groups = _grouped(*normalize_rms(X)[:2], labels, labels.max() + 1)
     start = start or initial_mixture(X, labels, rank, limits=limits)
     return iterate_mixture(lambda model: _statistics(groups, model), start, max_iter, tol, uneven)

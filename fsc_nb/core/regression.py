@@ -110,29 +110,29 @@ def masked_lstsq(
     weighted = values * mask
     return solve_normal(gram, weighted @ W, np.vecdot(weighted, values))
 
-# %% ../../nbs/core/01_regression.ipynb #6a140b07
-_BATCH = 6000  # regressions eliminated at once
+# %% ../../nbs/core/01_regression.ipynb #60d2ab09
+_BATCH = 48_000  # bytes in one entry of all the regressions that are eliminated at once
 
 
 def masked_loss(
     values: Floats, mask: Floats, W: Floats, ridge: Floats | float, spread: Floats | None = None
 ) -> tuple[Floats, Floats]:
     "Only the (K, n) `loss` and `logdet` of `masked_lstsq`, for a sixth of the arithmetic."
-    (K, d, r), n = W.shape, len(values)
-    i, j = np.triu_indices(r)
-    columns = np.ascontiguousarray(W.transpose(2, 0, 1))
+    (K, d, r), n, dtype = W.shape, len(values), values.dtype
+    (i, j), ridge = np.triu_indices(r), np.reshape(ridge, (-1, 1)).astype(dtype)
+    columns = np.ascontiguousarray(W.transpose(2, 0, 1), dtype)
     squares = columns[i] * columns[j]
     if spread is not None:
         squares += spread.transpose(2, 3, 0, 1)[i, j]
-    loss, logdet = np.tile(np.vecdot(values, values), (K, 1)), np.zeros((K, n))
-    step = max(_BATCH // K, 32)
+    loss, logdet = np.tile(np.vecdot(values, values), (K, 1)), np.zeros((K, n), dtype)
+    step = max(_BATCH // (K * dtype.itemsize), 32)
     for start in range(0, n, step):
         part = slice(start, start + step)
         gram = (squares.reshape(-1, d) @ mask[part].T).reshape(len(i), K, -1)
         rhs = (columns.reshape(-1, d) @ values[part].T).reshape(r, K, -1)
         upper = np.split(gram, np.flatnonzero(i == j)[1:])  # row k, from the diagonal on
         for k, row in enumerate(upper):
-            pivot = np.maximum(row[0] + np.reshape(ridge, (-1, 1)), 1e-100)
+            pivot = np.maximum(row[0], 0) + ridge + np.finfo(dtype).tiny ** (1 / 3)
             factors = row[1:] / pivot
             for below, factor in enumerate(factors, 1):
                 upper[k + below] -= factor * row[below:]
@@ -141,9 +141,9 @@ def masked_loss(
             logdet[:, part] += np.log(pivot)
     return np.maximum(loss, 0), logdet
 
-# %% ../../nbs/core/01_regression.ipynb #6fb9b27c
+# %% ../../nbs/core/01_regression.ipynb #beed9fb3
 def paired_lstsq(values: Floats, mask: Floats, U: Floats, ridge: float = 1e-12) -> LeastSquares:
     "Regress row `i` on basis `i` of (n, d, r) `U` alone."
     seen = U.mT * mask[:, None]
-    gram = seen @ U + ridge * np.eye(U.shape[-1])
+    gram = seen @ U + ridge * np.eye(U.shape[-1], dtype=seen.dtype)
     return solve_normal(gram, np.matvec(seen, values), (mask * values**2).sum(1))
