@@ -4,18 +4,28 @@ import argparse
 import warnings
 from pathlib import Path
 
-from experiments import ablation, accuracy, completion, departures, groups, paper, selection
+from experiments import (
+    ablation,
+    accuracy,
+    completion,
+    departures,
+    dirt,
+    groups,
+    limits,
+    paper,
+    selection,
+)
 from experiments.common import DATA, ROOT, Run
 
-SIMULATED = [accuracy.accuracy, ablation.stages, accuracy.phase, paper.simulations, paper.lam]
+SIMULATED = [accuracy.accuracy, ablation.stages, limits.phase, paper.simulations, paper.lam]
 SIMULATED += [paper.paths, selection.cost, selection.ranks, selection.generous, selection.strength]
 SIMULATED += [paper.bound, completion.intervals]
 SIMULATED += [departures.departures, departures.lam_curves, departures.step_curves]
 SIMULATED += [departures.fills, accuracy.border, groups.outside, groups.kinds]
-SIMULATED += [selection.unions]
+SIMULATED += [selection.unions, limits.scarce, dirt.dirty]
 # These need FSC_DATA even in miniature.
 REAL = [selection.clusters, paper.motion, paper.faces, groups.groups, groups.mixed, groups.large]
-REAL += [ablation.choices]
+REAL += [ablation.choices, dirt.glitches]
 REAL += [completion.imputation, completion.widths, completion.levels]
 EXPERIMENTS = {experiment.__name__: experiment for experiment in SIMULATED + REAL}
 

@@ -54,13 +54,6 @@ def accuracy(run: Run) -> pd.DataFrame:
     return pd.concat(tables)
 
 
-def phase(run: Run) -> pd.DataFrame:
-    "Error over p and the rows in a cluster."
-    shares = (0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.1)
-    grid = [{"observed": p, "n_rows": n} for n in (10, 15, 20, 30, 50, 100) for p in shares]
-    return run.sweep({"default": FusionSubspaceClustering()}, grid, SEEDS[:4])
-
-
 def enough_observed(n_features: int, rank: int, n_rows: int) -> float:
     "The guide's rule of thumb: the least p with p² d and p n both at least r + 5."
     return max(((rank + 5) / n_features) ** 0.5, (rank + 5) / n_rows)

@@ -27,21 +27,46 @@ UNIONS: dict[str, dict[str, Any]] = {
     },
     "strong noise": {"observed": 0.4, "noise": 1.0},
 }
+SCARCE: dict[str, dict[str, Any]] = {
+    "20 rows a cluster, 20% observed": {"observed": 0.2, "sizes": [20] * 4},
+    "50 rows a cluster, 15% observed": {"observed": 0.15},
+    "100 rows a cluster, 12% observed": {"observed": 0.12, "sizes": [100] * 4},
+    "10 planes, 7 of 15 columns observed": {"observed": 7 / 15, "columns": 15, "rank": 2}
+    | {"sizes": [50] * 10},
+}
+_UNEQUAL = np.geomspace(0.05, 20, 100)
+DIRTY: dict[str, dict[str, Any]] = {
+    "2% wild": {"wild": 0.02},
+    "10% wild": {"wild": 0.1},
+    "unequal noise": {"noise": 0.7 * _UNEQUAL},
+    "5% wild and unequal noise": {"wild": 0.05, "noise": 0.3 * _UNEQUAL},
+    "0.2% wild": {"wild": 0.002},
+    "2% wild, 20 rows a cluster": {"wild": 0.02, "sizes": [20] * 4},
+    "clean, with even noise": {"noise": 0.3},
+}
 
 
-def union(trial: int, case: str) -> Case:
-    "One of `UNIONS`. Each direction of a subspace is a common one, turned by its `tilt`."
+def draw(trial: int, case: str) -> tuple[Floats, Ints, int, Floats, Floats]:
+    "A `Case`, the table without noise or holes, and the errors of its wild cells."
     defaults = {"observed": 0.5, "columns": 100, "rank": 5, "sizes": [50] * 4, "noise": 0.0}
-    spec: dict[str, Any] = defaults | {"tilt": np.pi / 2} | UNIONS[case]
+    spec: dict[str, Any] = defaults | {"tilt": np.pi / 2} | (UNIONS | SCARCE | DIRTY)[case]
     rng, K = np.random.default_rng(trial), len(spec["sizes"])
     ranks, tilt = np.broadcast_to(spec["rank"], K), np.reshape(spec["tilt"], (-1, 1))
     common, *own = rng.normal(size=(K + 1, ranks.max(), spec["columns"]))
     bases = np.cos(tilt) * common + np.sin(tilt) * np.array(own)
     labels = rng.permutation(np.repeat(range(K), spec["sizes"]))
     used = np.arange(ranks.max()) < ranks[labels, None]
-    X = np.vecmat(used * rng.normal(size=used.shape), bases[labels])
-    X += rng.normal(0, spec["noise"], X.shape)
-    return hide_entries(X, spec["observed"], random_state=trial), labels, int(ranks.max())
+    clean = np.vecmat(used * rng.normal(size=used.shape), bases[labels])
+    X = clean + rng.normal(0, spec["noise"], clean.shape)
+    errors = (rng.random(X.shape) < spec.get("wild", 0)) * rng.uniform(-10, 10, X.shape)
+    errors *= clean.std()
+    X = hide_entries(X + errors, spec["observed"], random_state=trial)
+    return X, labels, int(ranks.max()), clean, errors
+
+
+def union(trial: int, case: str) -> Case:
+    "A case by its name. Each direction of a subspace is a common one, turned by its `tilt`."
+    return draw(trial, case)[:3]
 
 
 Planted = tuple[Any, Ints]  # a table without holes, and its groups

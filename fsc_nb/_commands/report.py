@@ -51,7 +51,7 @@ def _table(head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
         "<div><table>" + "".join(f"<tr>{''.join(line)}</tr>" for line in lines) + "</table></div>"
     )
 
-# %% ../../nbs/commands/04_report.ipynb #7591e892
+# %% ../../nbs/commands/04_report.ipynb #4dd0513a
 _SHOWN = 4  # columns for each group
 _MOST_LEVELS = 30  # of a text column that is compared with the groups
 _LEAST_TYPICAL = 10  # rows
@@ -123,8 +123,9 @@ def _suspects(suspects: pd.DataFrame) -> Iterator[str]:
         return
     yield _tag(
         "p",
-        f"{len(suspects):,} value(s) are at odds with the rest of their rows. They may be mistakes, "
-        "or real surprises, and none was changed. The worst come first, and suspects.csv has all.",
+        f"{len(suspects):,} value(s) are at odds with the rest of their rows. They may be "
+        "mistakes or real surprises, and none was changed. The worst come first, and "
+        "suspects.csv lists them all.",
     )
     shown = suspects.head(_MOST_SUSPECTS)
     shown = shown.assign(value=shown["value"].map(cell_text))

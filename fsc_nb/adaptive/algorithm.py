@@ -110,11 +110,12 @@ def refine_partition(
         )
     return partition._replace(labels=best.labels, converged=best.settled)
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #480497aa
+# %% ../../nbs/adaptive/00_algorithm.ipynb #54297231
 def adaptive_fusion(
     X: Floats,  # (n, d), NaN where missing
     settings: Settings,  # the estimator's arguments
     *,
+    dirt: Callable[[Floats], Dirt | None] = first_dirt,
     neighbours: Callable[[Floats, Settings], Neighbours] = find_neighbours,
     fusion: Callable[[Floats, Neighbours, Settings], Fusion] = fuse_neighbours,
     cut: Callable[[Floats, Neighbours, Fusion, Settings], Partition] = cut_graph,
@@ -124,8 +125,8 @@ def adaptive_fusion(
 ) -> Clustering:  # `Clustering`
     "The default method. Each keyword replaces one stage by a function with the same arguments."
 
-    def cluster(dirt: Dirt | None) -> tuple[Partition, float]:
-        rows, _, for_rows = (for_table := settings._replace(dirt=dirt)).scaled(X)
+    def cluster(without: Dirt | None) -> tuple[Partition, float]:
+        rows, _, for_rows = (for_table := settings._replace(dirt=without)).scaled(X)
         settings.report("neighbours")
         near = neighbours(rows, for_rows)
         settings.report("fusion")
@@ -139,15 +140,15 @@ def adaptive_fusion(
         settings.report("subspaces")
         return partition, fused.lam
 
-    partition, lam = cluster(dirt := first_dirt(X))
-    partition, fit, scaling = models(X, partition, settings._replace(dirt=dirt))
-    if scaling.wild or dirt and partition.graph != "kernel":
+    partition, lam = cluster(first := dirt(X))
+    partition, fit, scaling = models(X, partition, settings._replace(dirt=first))
+    if scaling.wild or first and partition.graph != "kernel":
         model = TableModel(scaling, fit.model)
-        dirt = Dirt(model.suspects(X), scaling.unit) if scaling.wild else None
-        again, lam = cluster(dirt)
+        final = Dirt(model.suspects(X), scaling.unit) if scaling.wild else None
+        again, lam = cluster(final)
         if again.graph != "kernel" and adjusted_rand_score(partition.labels, again.labels) == 1:
             partition = again._replace(labels=partition.labels)
         else:
-            partition, fit, scaling = models(X, again, settings._replace(dirt=dirt))
+            partition, fit, scaling = models(X, again, settings._replace(dirt=final))
     fit = fit._replace(converged=fit.converged and partition.converged)
     return Clustering(partition, fit, scaling, lam)

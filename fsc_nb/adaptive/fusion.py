@@ -49,7 +49,7 @@ def local_bases(
         bases[part] = orthonormalize(leading_factor(near, rank))
     return bases
 
-# %% ../../nbs/adaptive/02_fusion.ipynb #8ff9b01b
+# %% ../../nbs/adaptive/02_fusion.ipynb #e2f9cc8b
 def _residuals_on_all(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
     "The squared residual of every unit row (first axis) on every subspace (second axis)."
     n, d, r = U.shape
@@ -60,7 +60,7 @@ def _residuals_on_all(U: Floats, X: Floats, n_jobs: int | None) -> Floats:
     step = max(_CELLS // (2 * d * r * r), 1)
     parts = [U[start : start + step] for start in range(0, n, step)]
     values, mask = values.astype(np.float32), mask.astype(np.float32)  # these bases are rough
-    losses = map_in_threads(lambda V: masked_loss(values, mask, V, 1e-5)[0], parts, n_jobs)
+    losses = map_in_threads(lambda V: masked_loss(values, mask, V, 1e-6)[0], parts, n_jobs)
     return np.vstack(list(losses)).T.astype(float)
 
 # %% ../../nbs/adaptive/02_fusion.ipynb #857c26f2

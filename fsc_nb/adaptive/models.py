@@ -41,8 +41,8 @@ def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
     large = np.flatnonzero(sizes > rank + 2)
     return len(large) > 0 and all(off_the_plane(X[labels == k]) < OFFSET_TOL for k in large)
 
-# %% ../../nbs/adaptive/07_models.ipynb #27b1044b
-def _fit_subspaces(X: Floats, labels: Ints, settings: Settings) -> tuple[MixtureFit, Scaling]:
+# %% ../../nbs/adaptive/07_models.ipynb #b390cb3b
+def fit_subspaces(X: Floats, labels: Ints, settings: Settings) -> tuple[MixtureFit, Scaling]:
     "The mixture for clusters that are subspaces, with offsets if they have them."
     if settings.affine is None:
         affine = has_offsets(settings.scaled(X)[0], labels, settings.working_rank(X))
@@ -50,7 +50,7 @@ def _fit_subspaces(X: Floats, labels: Ints, settings: Settings) -> tuple[Mixture
     rows, scaling, settings = settings.scaled(X)
     return fit_models(rows, labels, settings), scaling
 
-# %% ../../nbs/adaptive/07_models.ipynb #042103b0
+# %% ../../nbs/adaptive/07_models.ipynb #842afe6a
 def model_clusters(
     X: Floats,  # (n, d), NaN where missing
     partition: Partition,  # from `refine_partition`
@@ -75,11 +75,11 @@ def model_clusters(
         return partition._replace(labels=labels), fit, scaling
     clean, plain = settings._replace(dirt=None), None
     if not settings.dirt:
-        plain = fit, scaling = _fit_subspaces(X, labels, clean)
+        plain = fit, scaling = fit_subspaces(X, labels, clean)
         if not (looks_dirty(scaling.apply(X), labels, fit.model) or looks_dirty_at_first(X)):
             return partition, *plain
-    roomy = clean._replace(rank=settings.rank and settings.rank + 1)  # for an offset
+    roomy = clean._replace(rank=settings.rank and settings.rank + 1)
     if dirt_error(X, labels, roomy, DIRT_STEPS // 2) < DIRT_LEAD["final"]:
         dirty = settings._replace(dirt=fit_dirt(X, labels, roomy))
-        return partition, *_fit_subspaces(X, labels, dirty)
-    return partition, *(plain or _fit_subspaces(X, labels, clean))
+        return partition, *fit_subspaces(X, labels, dirty)
+    return partition, *(plain or fit_subspaces(X, labels, clean))

@@ -109,7 +109,7 @@ def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cl
     noise = float(np.clip(noise, 1e4 * NOISE_FLOOR, 1))
     return Cluster(z, cov, precision, score, columns.coef, noise)
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #cf419dbf
+# %% ../../nbs/adaptive/06_refinement.ipynb #7d62609f
 _SCORED = 3, 3000  # clusters for each row at least, and pairs of a row and a cluster in all
 _HELD = 0.05  # the responsibility from which a cluster is always among a row's candidates
 
@@ -123,7 +123,8 @@ def _candidates(values: Floats, mask: Floats, clusters: list[Cluster], held: Flo
         np.array([c.loadings for c in clusters], float),
         np.array([c.noise for c in clusters]),
     )
-    loss, logdet = masked_loss(*at_precision(noise.min(), values, mask), W, noise)
+    rough, seen = at_precision(noise.min(), values, mask)
+    loss, logdet = masked_loss(rough, seen, W, noise)
     density = student_log_density(loss, logdet, W.shape[-1], mask.sum(1), noise[:, None]).T
     return (density >= np.sort(density, axis=1)[:, [-count]]) | (held > _HELD)
 

@@ -81,7 +81,7 @@ def initial_mixture(
         noise[k] = max(squares / max(mask[labels == k].sum(), 1), NOISE_FLOOR)
     return Mixture(loadings, np.zeros((K, d, rank, rank)), noise, np.bincount(labels) / len(X))
 
-# %% ../../nbs/core/04_mixture.ipynb #bd3963af
+# %% ../../nbs/core/04_mixture.ipynb #f7f2a737
 def _statistics(groups: list[tuple[Floats, Floats]], model: Mixture) -> Sums:
     "All that a refit needs to know about the values and mask of each cluster's rows."
     W, r = model.loadings, model.loadings.shape[-1]
@@ -113,7 +113,8 @@ def _grouped(values: Floats, mask: Floats, labels: Ints, count: int) -> list[tup
 def sufficient_statistics(X: Floats, model: Mixture) -> Sums:
     "The sums of a block of rows, each in the cluster that the model finds likeliest."
     values, mask, _ = normalize_rms(X)
-    labels = _log_joint(*at_precision(model.noise.min(), values, mask), model).argmax(1)
+    rough, seen = at_precision(model.noise.min(), values, mask)
+    labels = _log_joint(rough, seen, model).argmax(1)
     return _statistics(_grouped(values, mask, labels, len(model.noise)), model)
 
 # %% ../../nbs/core/04_mixture.ipynb #d8187cc8

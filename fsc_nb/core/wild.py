@@ -16,7 +16,7 @@ from .constants import EXPLAINED, STUDENT_DOF, TRIMMED_SHARES, WILD_WIDTH
 from .mixture import Mixture, log_joint
 from .regression import masked_lstsq, outer, trace_products
 
-# %% ../../nbs/core/16_wild.ipynb #dd73f958
+# %% ../../nbs/core/16_wild.ipynb #b047d535
 class Residuals(NamedTuple):
     "Each entry against the rest of its row, (n, d). The rows' sound entries have unit RMS."
 
@@ -65,7 +65,9 @@ def log_density(found: Residuals) -> Floats:
 
 def are_wild(found: Residuals, share: float) -> Mask:
     "The entries that are likelier wild than sound, if this share of all entries is wild."
-    return (log_density(found) < np.log(share / (1 - share) / WILD_WIDTH)) & (found.squares > 0)
+    width = np.sqrt(WILD_WIDTH**2 + 2 * np.pi * found.ratio * found.level)
+    wild = (log_density(found) < np.log(share / (1 - share) / width)) & (found.squares > 0)
+    return wild & (2 * wild.sum(1, keepdims=True) < (found.squares > 0).sum(1, keepdims=True))
 
 # %% ../../nbs/core/16_wild.ipynb #aa4a88ae
 _JUDGING_STEPS = 3
