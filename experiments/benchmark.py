@@ -1,11 +1,16 @@
 """Time, memory and error beside the peers. Run with `make benchmark` on an idle machine."""
 
+import json
+import os
+import subprocess
+import sys
 import tempfile
 import time
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,6 +18,7 @@ import pandas as pd
 
 from experiments.common import DATA, ROOT, yaleb
 from experiments.completion import peers
+from experiments.planted import union
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.core.arrays import Floats, Ints
 from fsc_nb.datasets import hide_entries, make_subspaces
@@ -190,6 +196,29 @@ def faces() -> Iterator[Row]:
             yield _svd(work, X)
 
 
+def beside_the_release(commit: str = "174b0b3") -> Iterator[Row]:
+    "Three fits by that commit and by this code, in turns, each in a process of its own."
+    cases = {
+        "20 clusters": union(0, "20 clusters"),
+        "100,000 rows, in turns": (*_large(10**5)[:2], 5),
+    }
+    if DATA.is_dir():
+        cases["Yale B, 20 subjects, p = 0.7"] = yaleb(0, 0.7, 20)
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit, "fsc_nb"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        script, file = ROOT / "experiments" / "timed_fit.py", f"{folder}/case.npz"
+        versions = {"release": folder, "fsc_nb": str(ROOT)}
+        for work, (X, truth, rank) in cases.items():
+            np.savez(file, X=X, truth=truth, rank=rank)
+            for mode, name in product(["timed"] * 3 + ["traced"], versions):
+                command = [sys.executable, "-P", "-W", "ignore", str(script), file, mode]
+                found = subprocess.check_output(
+                    command, env=os.environ | {"PYTHONPATH": versions[name]}
+                )
+                yield {"work": work, "method": name, "table_mb": X.nbytes / 1e6} | json.loads(found)
+
+
 def stage_times() -> pd.DataFrame:
     "Each stage of a fit on 100,000 rows, beside its matrix products at the machine's full rate."
     A = np.random.default_rng(0).normal(size=(2000, 2000))
@@ -228,7 +257,17 @@ def main() -> None:
     warnings.simplefilter("ignore")
     out, rows = ROOT / "nbs" / "results" / "data", []
     stage_times().to_csv(out / "stage_times.csv", index=False, float_format="%.4g")
-    for benchmark in (small, growth, prediction, on_dask, imputation, reading, wide, faces):
+    for benchmark in (
+        beside_the_release,
+        small,
+        growth,
+        prediction,
+        on_dask,
+        imputation,
+        reading,
+        wide,
+        faces,
+    ):
         for row in benchmark():
             print(row, flush=True)
             rows.append(row)

@@ -201,7 +201,7 @@ def merge_and_split(labels: Ints, graph: Floats) -> Ints:
     labels[rows] += spectral_clustering(graph[np.ix_(rows, rows)], 2)
     return labels
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #bf4fb078
+# %% ../../nbs/adaptive/06_refinement.ipynb #06639b91
 _SAME = 0.9  # the adjusted Rand index from which two attempts have found the same clusters
 
 
@@ -209,10 +209,14 @@ def best_attempt(
     best: Refinement, attempt: Callable[[Ints], Refinement], moved: Ints, annealed: Iterable[Ints]
 ) -> Refinement:
     "The best of a first result, an attempt from `moved`, and as many from `annealed` as it takes."
-    starts = chain([moved], annealed)
-    while best.noise > SOLVED_NOISE and (start := next(starts, None)) is not None:
-        before, found = best, attempt(start)
-        best = min(best, found, key=lambda each: each.noise)
+    starts, tried = chain([moved], annealed), [best]
+    while best.noise > SOLVED_NOISE:
+        if (start := next(starts, None)) is None:
+            together = sum((one.labels[:, None] == one.labels) / one.noise**2 for one in tried)
+            labels = spectral_clustering(np.asarray(together), best.labels.max() + 1)
+            return best._replace(labels=labels)
+        tried.append(found := attempt(start))
+        before, best = best, min(tried, key=lambda one: one.noise)
         if start is not moved and adjusted_rand_score(before.labels, found.labels) > _SAME:
             break
     return best

@@ -79,11 +79,11 @@ CLEAN_CUT = 0.03  # a share of the edges so small that the graph is trusted over
 RESTART_SHARE = 0.1  # if refinement moves more of the rows than this, it gets further attempts
 SOLVED_NOISE = 2e-3  # unless its clusters leave less of the held-out variance than this
 
-# %% ../../nbs/core/11_constants.ipynb #d93185ff
+# %% ../../nbs/core/11_constants.ipynb #23199d62
 ANNEALING_NOISE = 0.3  # the share of a row's variance that is taken for noise throughout
 TEMPERATURES = (1.4, 0.4)  # at the start and the end of a round
 ANNEALING_STEPS = 150  # in a round
-ANNEALING_ROUNDS = 4  # at most
+ANNEALING_ROUNDS = 6  # at most
 ANNEALED_SEARCH = (8, 6)  # the most clusters and dimensions, when they are not given
 REPEATED = 0.7  # the adjusted Rand index at which a round confirms the one before
 BALANCE = 0.5  # the power of its size by which a cluster is held back, so that none empties
@@ -103,7 +103,7 @@ LATE_GAP = 1.3  # a ratio of singular values that makes the higher bound worth i
 # where the leading direction has a thousand times more than that, we ask for the second.
 SUPPORT_BOUNDS = (0.1, 3)
 
-# %% ../../nbs/core/11_constants.ipynb #16be9624
+# %% ../../nbs/core/11_constants.ipynb #7a6e25d7
 WILD_WIDTH = 10  # of a wild entry's flat density, for a row of unit RMS
 WILD_SHARES = (1e-3, 0.3)  # the least and most of the entries that are expected to be wild
 TRIMMED_SHARES = (1 / 9, 2 / 9, 1 / 3)  # of a row's spare entries, set aside step by step
@@ -111,7 +111,7 @@ EXPLAINED = 4  # times a cluster's noise variance, within which a row tries no o
 EXTREME = 3  # robust standard deviations, beyond which an entry starts as wild
 NOISE_FALL = 0.7  # the noise variance keeps this share in a step, so that ranks settle first
 WORST_SHARE = 0.3  # of its column's worst squared residual, that an entry needs to turn wild
-LEAST_NOISE = 0.05  # of a column's spread, which bounds the weight of a quiet column
+LEAST_NOISE = 0.05  # of a typical column's spread, which bounds the weight of a quiet column
 DIRT_STEPS = 30  # at most
 SUSPICIOUS = 0.05  # of the squared residuals in cells that look wild, from which dirt is tried
 DIRT_LEAD = {"first": 0.9, "final": 0.8}  # the share of the held-out error that it must get below
