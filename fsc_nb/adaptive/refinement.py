@@ -55,7 +55,7 @@ def _leave_one_out(
     shift *= correction[:, None]
     return np.subtract(W.T, shift, out=shift).mT, 1 + quadratic / kept
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #46d00a85
+# %% ../../nbs/adaptive/06_refinement.ipynb #b2188788
 class Cluster(NamedTuple):
     "One cluster's model, and its posterior for some rows."
 
@@ -70,20 +70,17 @@ class Cluster(NamedTuple):
 def start_cluster(values: Floats, mask: Floats, loadings: Floats, noise: float) -> Cluster:
     "The posterior of these rows under a model that has yet to be refitted."
     fit, n = masked_lstsq(values, mask, loadings, noise), len(values)
-    return Cluster(fit.coef, noise * fit.inverse, np.ones(n), np.zeros(n), loadings, float(noise))
+    return Cluster(fit.coef, noise * fit.inverse, np.ones(n), np.zeros(n), loadings, noise)
 
 
 def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cluster) -> Cluster:
     "Refit one cluster to the rows by their responsibilities, and score each row without itself."
-    values, mask, responsibility, z, cov, precision, identity = at_precision(
-        old.noise, values, mask, responsibility, *old[:3], np.eye(r := old.z.shape[1])
-    )
-    size, count = responsibility.sum() + 1e-9, mask.sum(1)
-    weight = responsibility * precision * size / (responsibility @ precision + 1e-9)
-    moments = weight[:, None, None] * outer(z) + responsibility[:, None, None] * cov
-    white = np.linalg.inv(np.linalg.cholesky((moments.sum(0) + 1e-3 * identity) / (size + 1e-3)))
-    z, cov, moments = z @ white.T, congruence(cov, white.T), congruence(moments, white.T)
-    gram = weighted_sum(mask.T, moments) + r * old.noise * identity
+    r, size, count = old.z.shape[1], responsibility.sum() + 1e-9, mask.sum(1)
+    weight = responsibility * old.precision * size / (responsibility @ old.precision + 1e-9)
+    moments = weight[:, None, None] * outer(old.z) + responsibility[:, None, None] * old.cov
+    white = np.linalg.inv(np.linalg.cholesky((moments.sum(0) + 1e-3 * np.eye(r)) / (size + 1e-3)))
+    z, cov, moments = old.z @ white.T, congruence(old.cov, white.T), congruence(moments, white.T)
+    gram = weighted_sum(mask.T, moments) + r * old.noise * np.eye(r)
     columns = solve_normal(gram, values.T @ (weight[:, None] * z))
 
     members = np.flatnonzero(responsibility > MIN_RESPONSIBILITY)
@@ -93,14 +90,14 @@ def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cl
     own = paired_lstsq(values[members], entry_weight[members], without, old.noise)
     for everyone, left_out in zip(fit, own, strict=True):
         everyone[members] = left_out
-    score = student_log_density(fit.loss, fit.logdet, r, count.astype(float), old.noise)
+    score = student_log_density(fit.loss, fit.logdet, r, count, old.noise)
     score -= np.vecdot(mask, np.log(variance)) / 2
 
     precision = (STUDENT_DOF + count) / (STUDENT_DOF + fit.loss / old.noise)
     residual = np.maximum(fit.loss - old.noise * np.vecdot(fit.coef, fit.coef), 0)
     freedom = count - r + old.noise * np.trace(fit.inverse, axis1=1, axis2=2)
     noise = (
-        np.average(residual, weights=responsibility * precision + 1e-30)
+        np.average(residual, weights=responsibility * precision + TINY)
         * size
         / (responsibility @ freedom + 1e-9)
     )
@@ -109,7 +106,7 @@ def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cl
     noise = float(np.clip(noise, 1e4 * NOISE_FLOOR, 1))
     return Cluster(z, cov, precision, score, columns.coef, noise)
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #7d62609f
+# %% ../../nbs/adaptive/06_refinement.ipynb #6a8e2bd3
 _SCORED = 3, 3000  # clusters for each row at least, and pairs of a row and a cluster in all
 _HELD = 0.05  # the responsibility from which a cluster is always among a row's candidates
 
@@ -120,7 +117,7 @@ def _candidates(values: Floats, mask: Floats, clusters: list[Cluster], held: Flo
     if count >= len(clusters):
         return np.ones(held.shape, bool)
     W, noise = (
-        np.array([c.loadings for c in clusters], float),
+        np.array([c.loadings for c in clusters]),
         np.array([c.noise for c in clusters]),
     )
     rough, seen = at_precision(noise.min(), values, mask)

@@ -141,9 +141,9 @@ def masked_loss(
             logdet[:, part] += np.log(pivot)
     return np.maximum(loss, 0), logdet
 
-# %% ../../nbs/core/01_regression.ipynb #beed9fb3
+# %% ../../nbs/core/01_regression.ipynb #c3967f7b
 def paired_lstsq(values: Floats, mask: Floats, U: Floats, ridge: float = 1e-12) -> LeastSquares:
     "Regress row `i` on basis `i` of (n, d, r) `U` alone."
     seen = U.mT * mask[:, None]
-    gram = seen @ U + ridge * np.eye(U.shape[-1], dtype=seen.dtype)
+    gram = seen @ U + ridge * np.eye(U.shape[-1])
     return solve_normal(gram, np.matvec(seen, values), (mask * values**2).sum(1))
