@@ -91,6 +91,8 @@ website:
           - results/06_groups.ipynb
           - results/02_completion.ipynb
           - results/00_accuracy.ipynb
+          - results/07_dirt.ipynb
+          - results/08_limits.ipynb
           - results/01_selection.ipynb
           - results/03_speed.ipynb
           - results/04_paper.ipynb

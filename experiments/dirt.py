@@ -17,6 +17,7 @@ from fsc_nb.core.arrays import Floats, Ints, Mask
 from fsc_nb.core.method import Partition, Settings
 from fsc_nb.core.mixture import MixtureFit
 from fsc_nb.core.scaling import Scaling
+from fsc_nb.filling.fitting import fit_filler
 from fsc_nb.metrics import clustering_error, completion_error
 
 
@@ -39,6 +40,13 @@ def three_sigma(X: Floats) -> tuple[Mask, Floats]:
     return np.abs(X - np.nanmedian(X, axis=0)) > 3 * unit, unit
 
 
+def _fills(model: FusionSubspaceClustering, X: Floats) -> Floats:
+    "`complete`, without its own search for subspaces, which would bring the model of dirt back."
+    if model.graph_ != "kernel":
+        return model.complete(X)
+    return fit_filler(X, lambda *_: None).estimates(X, with_std=False)[0]
+
+
 def _compare(X: Floats, truth: Ints, clean: Floats, errors: Floats, **told: int) -> Rows:
     (cut, unit), seen, rows = three_sigma(X), ~np.isnan(X), []
     for name, model, table, back in (
@@ -51,7 +59,7 @@ def _compare(X: Floats, truth: Ints, clean: Floats, errors: Floats, **told: int)
             labels = model.set_params(**told).fit_predict(table)
             row = {"method": name, "seconds": time.perf_counter() - start}
             if not seen.all():
-                row["fills"] = 100 * completion_error(clean, back * model.complete(table), X)
+                row["fills"] = 100 * completion_error(clean, back * _fills(model, table), X)
         flags = cut if name == "three-sigma rule" else model.suspect_cells(X)
         wrong = flags[seen & (np.abs(errors) > 0.5)]
         row |= {"found": 100 * wrong.mean() if len(wrong) else np.nan}

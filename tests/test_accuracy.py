@@ -1,14 +1,18 @@
 """Bounds on the error, from a few draws of each case. `make results` measures them in full."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from sklearn.datasets import load_digits
 from sklearn.impute import KNNImputer
 
+from experiments.ablation import replaced
 from experiments.accuracy import CASES, enough_observed
 from experiments.departures import printed_gradient
 from experiments.planted import union
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
+from fsc_nb.adaptive.algorithm import refine_partition
 from fsc_nb.core.grassmann import random_bases
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import completion_error
@@ -73,6 +77,13 @@ def test_finds_the_number_of_clusters(K):
 def test_finds_unions_that_leave_no_gap(case):
     table = sweep(DEFAULT, [{"case": case}], trials=1, data=union, tell=())
     assert (table.found == table.clusters).all() and table.error.max() <= 3
+
+
+def test_scarce_entries_need_the_further_attempts():
+    once = replaced(refinement=partial(refine_partition, restart=False))
+    case = [{"case": "100 rows a cluster, 12% observed"}]
+    errors = sweep(DEFAULT | {"once": once}, case, union, 2).groupby("method").error.mean()
+    assert errors["default"] <= 6 and errors["once"] > 15
 
 
 def test_finds_unequal_dimensions():

@@ -6,6 +6,7 @@ import pytest
 from sklearn.impute import KNNImputer
 
 from experiments.common import hopkins, kt3dmoseg, yaleb
+from experiments.dirt import glitched
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.cli import main
 from fsc_nb.datasets import hide_entries, load_hopkins, load_kt3dmoseg, load_yaleb
@@ -25,6 +26,12 @@ def test_hopkins(data):
 def test_hopkins_with_holes(data):
     data("hopkins155")
     assert sweep(DEFAULT, [{"observed": 0.3}], hopkins, 155).error.mean() <= 3
+
+
+def test_hopkins_with_glitches(data):
+    data("hopkins155")
+    fits = sweep(DEFAULT, [{}], lambda trial: (*glitched(trial)[:2], 4), range(0, 155, 20))
+    assert fits.error.mean() <= 3
 
 
 def test_hopkins_without_the_number_of_motions(data):

@@ -212,6 +212,15 @@ def test_the_command_of_the_second_release(tmp_path):
     assert now.columns.equals(then.columns) and clustering_error(then.cluster, now.cluster) == 0
 
 
+def test_the_file_and_pickle_of_format_4():
+    saved = FusionSubspaceClustering.load(DATA / "format4_model.npz")
+    with np.load(DATA / "format4_expected.npz") as expected:
+        for model in saved, pickle.loads((DATA / "format4_pickle.pkl").read_bytes()):
+            assert model.wild_share_ > 0.01
+            assert_equal(model.suspect_cells(expected["X"]), expected["suspects"])
+            assert_allclose(model.complete(expected["X"]), expected["filled"], 1e-4, 1e-4)
+
+
 def test_the_file_and_pickle_of_format_3():
     table = pd.read_csv(SECOND / "table.csv")
     saved = FusionSubspaceClustering.load(DATA / "format3_model.npz")
