@@ -75,7 +75,7 @@ def _simulated(case: str, trial: int) -> Rows:
 
 def dirty(run: Run) -> pd.DataFrame:
     "Simulated dirt, with nothing given."
-    return run.table(_simulated, product(DIRTY, SEEDS[:6]))
+    return run.table(_simulated, product(DIRTY, SEEDS[:4]))
 
 
 def glitched(trial: int) -> tuple[Floats, Ints, Floats, Floats]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/06_cache.ipynb #3b553671
+# %% ../../nbs/files/06_cache.ipynb #cf7f8829
 import hashlib
 import inspect
 import json
@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType
+from types import CodeType, FunctionType, MethodType, UnionType
 from typing import Any
 
 import joblib
@@ -49,7 +49,7 @@ def _function_parts(function: FunctionType) -> list[Any]:
     defaults = function.__defaults__, function.__kwdefaults__
     return [code.replace(co_consts=constants), used, enclosed, defaults]
 
-# %% ../../nbs/files/06_cache.ipynb #24a0601b
+# %% ../../nbs/files/06_cache.ipynb #29f6f6a5
 def _parts(value: Any) -> Iterable[Any]:
     "What a value is made of, one level down."
     if isinstance(value, dict):
@@ -61,6 +61,8 @@ def _parts(value: Any) -> Iterable[Any]:
     if isinstance(value, CodeType):
         steps = value.co_code, value.co_exceptiontable
         return [*steps, value.co_consts, value.co_names, value.co_varnames]
+    if isinstance(value, UnionType):  # a type alias, which cannot be pickled
+        return [repr(value)]
     if isinstance(value, partial):
         return [value.func, value.args, value.keywords]
     if isinstance(value, property):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['find_neighbours', 'fuse_neighbours', 'cut_graph', 'refine_partition', 'adaptive_fusion']
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #3a7eb660
+# %% ../../nbs/adaptive/00_algorithm.ipynb #f2ac1fd9
 from collections.abc import Callable
 from functools import partial
 
@@ -29,6 +29,7 @@ from fsc_nb.core.constants import (
     INITIAL_STEPS,
     PILOT_CLUSTERS,
     RESTART_SHARE,
+    SEARCH_STEPS,
 )
 from ..core.method import Clustering, Partition, Settings
 from ..core.mixture import MixtureFit, initial_mixture
@@ -76,7 +77,7 @@ def cut_graph(
         balanced=near.whitened,
     )
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #c8d17a5f
+# %% ../../nbs/adaptive/00_algorithm.ipynb #a3562cc5
 def refine_partition(
     X: Floats,  # (n, d), NaN where missing
     near: Neighbours,  # from `find_neighbours`
@@ -98,11 +99,12 @@ def refine_partition(
     if rank >= size:  # the other rows of a cluster cannot fix that many directions
         rank = max(int(size // 2), 1)
 
-    def attempt(labels: Ints) -> Refinement:
+    def attempt(labels: Ints, steps: int = SEARCH_STEPS) -> Refinement:
         start = initial_mixture(X, labels, rank, steps=INITIAL_STEPS * guided)
-        return refine(X, labels, start, partition.affinity if guided else None, settings.max_iter)
+        prior = partition.affinity if guided else None
+        return refine(X, labels, start, prior, min(steps, settings.max_iter))
 
-    best = attempt(labels)
+    best = attempt(labels, settings.max_iter)
     if restart and not guided and size >= 2 and (best.labels != labels).mean() > RESTART_SHARE:
         annealed = anneal(trial_columns(X), best.labels, rank)
         best = best_attempt(

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['choose_graph']
 
-# %% ../../nbs/adaptive/05_choice.ipynb #6480e41e
+# %% ../../nbs/adaptive/05_choice.ipynb #e00f41a9
 import numpy as np
 
 from .groups import find_groups
 from .kernel import kernel_graph, local_fill
 from fsc_nb.adaptive.search import (
+    are_scarce,
     compete,
     fuse_and_compete,
     fuse_clusters,
@@ -77,7 +78,7 @@ def count_subspaces(X: Floats, found: Partition, settings: Settings) -> Partitio
     labels = (fuse_and_compete if found.refined else fuse_clusters)(X, found.labels, settings)
     return found._replace(labels=labels, may_be_one=False)
 
-# %% ../../nbs/adaptive/05_choice.ipynb #8faeca15
+# %% ../../nbs/adaptive/05_choice.ipynb #61fbb3ef
 def choose_graph(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Partition,  # from `cut_graph`
@@ -87,7 +88,9 @@ def choose_graph(
     K, n, linear = settings.n_clusters, len(X), settings.affine is False
     trivial = (K or max_clusters(n)) in (1, n) or not (np.fmax.reduce(X) > np.fmin.reduce(X)).any()
     pieces = normalised_cut(subspaces.affinity, subspaces.labels) < 2 * CUT_FLOOR
-    if trivial or settings.criterion != "spectrum" or K and (linear or settings.rank and pieces):
+    centred = subspaces.graph == "overlap"
+    settled = linear or settings.rank and (pieces or centred and are_scarce(X, settings))
+    if trivial or settings.criterion != "spectrum" or K and settled:
         return subspaces
     rows, _, for_rows = settings.scaled(X)
     found, wins, share = _weigh(trial := hold_out(rows), subspaces, for_rows)
@@ -96,7 +99,6 @@ def choose_graph(
         if linear or found.labels.any():
             return found
     groups = find_groups(X, subspaces, settings)
-    centred = subspaces.graph == "overlap"
     leads = centred and bool(share < LEAD["whitened"] or settings.rank)
     strong = groups.evidence > STRONG_EVIDENCE and groups.view != "angles"
     overrules = strong if leads else groups.evidence > 1

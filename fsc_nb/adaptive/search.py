@@ -97,12 +97,17 @@ def fuse_and_compete(X: Floats, labels: Ints, settings: Settings) -> Ints:
         labels = compete(X, fused, settings)
     return labels
 
-# %% ../../nbs/adaptive/13_search.ipynb #01f0044f
+# %% ../../nbs/adaptive/13_search.ipynb #ea305330
+def are_scarce(X: Floats, settings: Settings) -> bool:
+    "Whether two typical rows share fewer entries than the rank."
+    return bool((~np.isnan(X)).mean() ** 2 * X.shape[1] < settings.working_rank(X))
+
+
 def search_scarce(X: Floats, graph: Floats, settings: Settings) -> Ints:
     "Subspaces that two rounds of annealing agree on, or else one cluster."
     (n, d), share, (most, rank) = X.shape, (~np.isnan(X)).mean(), ANNEALED_SEARCH
     rank, count = settings.rank or min(rank, int(share * d / 2)), min(max_clusters(n // 4), most)
-    if share**2 * d < settings.working_rank(X) and rank > 0 and count > 1:
+    if are_scarce(X, settings) and rank > 0 and count > 1:
         rounds = anneal(X, spectral_clustering(graph, count), rank)
         settings = settings._replace(rank=rank)
         found = (fuse_and_compete(X, compete(X, each, settings), settings) for each in rounds)

@@ -41,7 +41,7 @@ KERNEL_EDGES = (5, 20)  # the least and most that a row keeps; between them, a t
 EMBEDDING_SIZE = 60  # eigenvectors in its diffusion map
 DIFFUSION_STEPS = 10  # of the random walk that the map describes
 
-# %% ../../nbs/core/11_constants.ipynb #3b7c2fda
+# %% ../../nbs/core/11_constants.ipynb #19cf8bb1
 # The cut of the subspace graph
 MAX_CLUSTERS = 40  # that `auto` considers
 EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
@@ -54,7 +54,7 @@ CUT_FLOOR = 1e-3  # normalised cuts below this are all equally clean
 DECISIVE = 0.25  # a share of a rival's held-out error that settles a comparison
 LEAD = {"overlap": 0.8, "whitened": 0.95}  # the share that the union must otherwise get below
 CUT_ADVANTAGE = 3  # times that share, by which the graphs must confirm it after the whitened one
-SEARCH_STEPS = 40  # of refinement in which clusters compete
+SEARCH_STEPS = 40  # of refinement in which clusters compete, or that is a further attempt
 SEARCH_RANK_SHARE = 0.8  # of a row's entries, that their rank may be
 
 # Which partition holds up in every view?
