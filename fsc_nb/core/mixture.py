@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['Mixture', 'log_joint', 'initial_mixture', 'MixtureFit', 'fit_mixture']
 
-# %% ../../nbs/core/04_mixture.ipynb #d4f72801
+# %% ../../nbs/core/04_mixture.ipynb #877052d2
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
+from scipy.special import gammaln
 
 from .arrays import TINY, Floats, Ints, Sums, at_precision, normalize_rms
 from .constants import INITIAL_STEPS, STUDENT_DOF
@@ -55,11 +55,6 @@ def log_joint(
 ) -> Floats:  # (n, K)
     "Log of each cluster's weight times its density for the observed entries of each scaled row."
     return _log_joint(*normalize_rms(X)[:2], model)
-
-# %% ../../nbs/core/04_mixture.ipynb #fb93bff4
-def row_scores(X: Floats, model: Mixture) -> Floats:
-    "Each row's log density for each entry that it observes."
-    return logsumexp(log_joint(X, model), axis=1) / np.maximum((~np.isnan(X)).sum(1), 1)
 
 # %% ../../nbs/core/04_mixture.ipynb #449b5696
 def initial_mixture(

@@ -5,22 +5,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/15_model.ipynb #4999d38c
+# %% ../../nbs/core/15_model.ipynb #e2bfc83b
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import null_space
-from scipy.special import logsumexp, softmax
+from scipy.special import logsumexp, softmax, xlogy
 
 from .arrays import TINY, Floats, Ints, Mask
-from .constants import TEMPERED_ENTRIES, WILD_SHARES
+from .constants import TEMPERED_ENTRIES, WILD_SHARES, WILD_WIDTH
 from .grassmann import orthonormalize
-from .mixture import Mixture, log_joint, row_scores
+from .mixture import Mixture, log_joint
 from .predictive import predictive
 from .scaling import Scaling
 from .wild import as_holes, find_wild
 
-# %% ../../nbs/core/15_model.ipynb #4bd5f20c
+# %% ../../nbs/core/15_model.ipynb #f6000aef
 def with_fills(X: Floats, fills: Floats) -> Floats:
     "`X` with these values in its holes."
     return np.where(np.isnan(X), fills.astype(X.dtype), X)
@@ -73,14 +73,22 @@ class TableModel(NamedTuple):
         own = tempered[np.arange(len(X)), labels]
         return np.where(count[:, None] > 0, np.column_stack([labels, own]), [-1, 0])
 
+    def _log_densities(self, X: Floats) -> Floats:
+        "Each row's log density, in which a wild cell counts with its flat one."
+        sound = self.sound(X)
+        wild = (np.isnan(sound) & ~np.isnan(X)).sum(1)
+        joint = log_joint(self.scaling.apply(sound), self.mixture)
+        return logsumexp(joint, axis=1) + xlogy(wild, self.scaling.wild / WILD_WIDTH)
+
     def scores(self, X: Floats) -> Floats:
         "Log density for each observed entry, or 0 where nothing is observed."
-        return np.where(np.isnan(X).all(1), 0.0, row_scores(self.rows(X), self.mixture))
+        count = (~np.isnan(X)).sum(1)
+        entries = np.maximum(count + bool(self.scaling.height), 1)
+        return np.where(count > 0, self._log_densities(X) / entries, 0.0)
 
     def totals(self, X: Floats) -> tuple[Floats, Ints]:
         "The log likelihood of the block, and the observed entries of each column."
-        joint = log_joint(self.rows(X[~np.isnan(X).all(1)]), self.mixture)
-        return logsumexp(joint, axis=1).sum(), (~np.isnan(X)).sum(0)
+        return self._log_densities(X[~np.isnan(X).all(1)]).sum(), (~np.isnan(X)).sum(0)
 
     def estimates(self, X: Floats, with_std: bool) -> tuple[Floats, Floats]:
         "The mean and standard deviation of every entry, in the table's own units."
