@@ -20,7 +20,7 @@ from .predictive import predictive
 from .scaling import Scaling
 from .wild import as_holes, find_wild
 
-# %% ../../nbs/core/15_model.ipynb #f6000aef
+# %% ../../nbs/core/15_model.ipynb #f74c65e6
 def with_fills(X: Floats, fills: Floats) -> Floats:
     "`X` with these values in its holes."
     return np.where(np.isnan(X), fills.astype(X.dtype), X)
@@ -81,10 +81,10 @@ class TableModel(NamedTuple):
         return logsumexp(joint, axis=1) + xlogy(wild, self.scaling.wild / WILD_WIDTH)
 
     def scores(self, X: Floats) -> Floats:
-        "Log density for each observed entry, or 0 where nothing is observed."
+        "Log density for each observed entry, wild or not, or 0 where nothing is observed."
         count = (~np.isnan(X)).sum(1)
         entries = np.maximum(count + bool(self.scaling.height), 1)
-        return np.where(count > 0, self._log_densities(X) / entries, 0.0)
+        return np.where(count > 0, self.trusting()._log_densities(X) / entries, 0.0)
 
     def totals(self, X: Floats) -> tuple[Floats, Ints]:
         "The log likelihood of the block, and the observed entries of each column."
