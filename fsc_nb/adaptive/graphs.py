@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['whitened_graph', 'common_share', 'Neighbours', 'neighbour_graph']
 
-# %% ../../nbs/adaptive/01_graphs.ipynb #fbc381ab
+# %% ../../nbs/adaptive/01_graphs.ipynb #0a656af4
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, normalize, normalize_rms, some_columns
+from ..core.arrays import Floats, normalize, normalize_rms, random_stream, some_columns
 from fsc_nb.core.constants import (
     COMMON_SHARE_LIMIT,
     COSINE_POWER,
@@ -65,13 +65,14 @@ def _signal_rank(s: Floats) -> int:
     q = int(np.flatnonzero(s[:-1] > SINGULAR_GAP * s[1:]).max(initial=-1)) + 1
     return q if q >= MIN_SIGNAL_RANK and s[q] < SINGULAR_GAP * np.median(s[q:]) else len(s)
 
-# %% ../../nbs/adaptive/01_graphs.ipynb #299dd1e3
+# %% ../../nbs/adaptive/01_graphs.ipynb #ed66d32f
 def neighbour_graph(
     X: Floats,  # (n, d), NaN where missing
     total_rank: int,  # the number of clusters times their dimension
 ) -> Neighbours:
     "The whitened graph if most rows point the same way, else the overlap graph."
-    if common_share(X[:: max(len(X) // _PROBED_ROWS, 1)]) < COMMON_SHARE_LIMIT:
+    sample = random_stream(0, "start").permutation(len(X))[: max(_PROBED_ROWS, len(X) // 4)]
+    if common_share(X[sample]) < COMMON_SHARE_LIMIT:
         return Neighbours(overlap_graph(X), some_columns(X, FUSED_COLUMNS), False)
     values, mask, _ = normalize_rms(X)
     q = min(total_rank + EXTRA_RANK, len(X) - 1, X.shape[1])

@@ -21,10 +21,10 @@ Mask = NDArray[np.bool_]
 Sums = tuple[Any, ...]  # arrays that add up over blocks of rows
 TINY = 1e-300  # keeps 0 / 0 at 0, and is too small to change any other quotient
 
-# %% ../../nbs/core/00_arrays.ipynb #8e0e9a45
+# %% ../../nbs/core/00_arrays.ipynb #c85609c8
 def split_missing(X: Floats) -> tuple[Floats, Floats]:
     "The table with zeros in its holes, and a mask that is 1 where it is observed."
-    values = np.fmax(X, 0, dtype=float)  # three times as quick as `where` on scattered holes
+    values = np.fmax(X, 0, dtype=float)  # without the branches of `where` on scattered holes
     values += np.fmin(X, 0)
     return values, (X == X).astype(float)
 
