@@ -68,8 +68,15 @@ website:
             contents:
               - filling/01_local.ipynb
               - filling/00_gaussians.ipynb
+              - filling/08_normal.ipynb
+              - filling/06_scales.ipynb
+              - filling/09_censoring.ipynb
+              - filling/10_series.ipynb
               - core/05_predictive.ipynb
+              - filling/13_candidates.ipynb
               - filling/03_held_out.ipynb
+              - filling/12_blending.ipynb
+              - filling/11_relations.ipynb
               - filling/04_filler.ipynb
       - section: Reference
         contents:
@@ -120,7 +127,11 @@ website:
           - section: Fitting the fills
             contents:
               - filling/02_columns.ipynb
+              - filling/07_context.ipynb
               - filling/05_fitting.ipynb
+              - filling/16_order.ipynb
+              - filling/15_saving.ipynb
+              - filling/14_older.ipynb
               - adaptive/10_screening.ipynb
           - section: Files
             contents: files/*

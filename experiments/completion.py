@@ -21,7 +21,9 @@ from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.core.arrays import Floats, Ints
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.filling.columns import fit_columns
+from fsc_nb.filling.context import make_context
 from fsc_nb.filling.local import fit_local
+from fsc_nb.filling.normal import fit_normal
 from fsc_nb.metrics import completion_error
 
 Z90 = 1.645  # half the width of a 90% interval, in standard deviations
@@ -132,8 +134,9 @@ def imputation(run: Run) -> pd.DataFrame:
 def _along_widths(name: str, truth: Floats) -> Rows:
     X, widths = with_holes(truth, "30% hidden", SEEDS[0]), [1, 2, 4, 8, 16, 32, 64, 128, 256]
     columns = fit_columns(X, np.arange(X.shape[1]))
-    Z, tested = columns.standardised(X), np.isnan(X) & ~np.isnan(truth)
-    found = np.clip(fit_local(Z).candidates(Z, widths)[::2], *columns.extremes)
+    Z, tested = columns.standardised(columns.sound(X)), np.isnan(X) & ~np.isnan(truth)
+    guess = fit_normal(Z, context := make_context(Z.shape)).estimates(Z, context)
+    found = np.array([*fit_local(Z, *guess).estimates(Z, widths)[0], guess[0]])
     misses = (columns.mean + columns.unit * found - truth) / np.nanstd(truth, axis=0)
     errors = np.sqrt(np.square(misses[:, tested]).mean(1))
     pairs = zip([*widths, np.inf], errors, strict=True)

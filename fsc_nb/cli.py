@@ -21,10 +21,19 @@ from ._commands.fit import run_fit
 from ._commands.progress import Terminated, terminating_cleanly
 from .estimator import METHODS
 
-# %% ../nbs/02_cli.ipynb #00d1c28f
+# %% ../nbs/02_cli.ipynb #abea43b3
+# Abbreviations that a release accepted, and that later flags would have made ambiguous.
+_SHORT = {"--o": "--out", "--m": "--missing", "--l": "--log"}
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. See {self.prog} --help.\n")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        parts = (word.partition("=") for word in (sys.argv[1:] if args is None else args))
+        words = [_SHORT.get(flag, flag) + sign + value for flag, sign, value in parts]
+        return super().parse_known_args(words, namespace)
 
 
 def _count(text: str) -> int | str:
@@ -46,6 +55,10 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--transpose", action=either, help="whether the file has one sample in each column")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if the file does not tell")
     add("--encoding", help="of a text file, if the guess is wrong")
+    add(
+        "--limit", action="append", metavar="[COLUMN=]VALUE", help="beyond which holes are censored"
+    )
+    add("--max-uncertainty", type=float, metavar="SHARE", help="leave less certain holes empty")
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -61,8 +74,16 @@ def make_parser() -> argparse.ArgumentParser:
     add("--clusters", type=_count, default="auto", metavar="K", help="default: found from the data")
     add("--rank", type=_count, default="auto", metavar="R", help="most dimensions of a cluster")
     add("--affine", action=argparse.BooleanOptionalAction, help="whether clusters have offsets")
+    add(
+        "--censored",
+        action="append",
+        metavar="[COLUMN=]SIDE",
+        help="left if low values are missing, right if high ones are",
+    )
+    add("--ordered", action="store_true", help="the rows are steps in time")
+    add("--series", metavar="COLUMN", help="tells several series apart; implies --ordered")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
-    # Abbreviations that a release accepted, and that later flags would have made ambiguous.
+    # Two more abbreviations, which mean something else to `apply`.
     hidden: dict[str, Any] = {"default": argparse.SUPPRESS, "help": argparse.SUPPRESS}
     add("--s", "--se", dest="seed", type=int, **hidden)
     add("--c", dest="clusters", type=_count, **hidden)

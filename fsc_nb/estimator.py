@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FusionSubspaceClustering', 'fusion_path']
 
-# %% ../nbs/00_estimator.ipynb #f3763093
+# %% ../nbs/00_estimator.ipynb #a643eaf0
 import copy
 import os
 import warnings
@@ -21,8 +21,16 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._files.models import Stored, read_state, write_state
 from ._runtime.blocks import Table, map_rows, sum_rows
+from ._runtime.causes import Causes, Timeline, find_causes, find_series
 from ._runtime.diagnostics import diagnose, finding
-from ._runtime.filling import error_report, rows_to_store
+from fsc_nb._runtime.filling import (
+    error_report,
+    fill_rows,
+    rows_to_store,
+    sides_of,
+    warn_of_low_holes,
+    with_caution,
+)
 from ._runtime.fitting import TableFit, fit_table
 from ._runtime.levels import Coding, as_frame, find_levels, to_codes
 from ._runtime.resources import check_path_size, progress
@@ -49,8 +57,9 @@ from .core.model import TableModel, model_from_state, with_fills, with_fills_and
 from .core.path import FusionPath
 from .core.selection import count_parameters
 from .core.threads import one_blas_thread
-from .filling.filler import Filler, filler_from_state
+from .filling.filler import Filler
 from .filling.fitting import fit_filler
+from .filling.saving import AnyFiller, filler_from_state, filler_state
 from .imputer import search_subspaces
 from .paper.algorithm import algorithm_1, weighted_fusion
 from .paper.path import uniform_path, weighted_path
@@ -64,7 +73,7 @@ METHODS: dict[str, Method] = {
 _PATHS = {"adaptive": adaptive_path, "paper": uniform_path, "weighted": weighted_path}
 OBJECTIVE_METHODS = ("paper", "weighted")  # these give every row a subspace, and take no sample
 
-# %% ../nbs/00_estimator.ipynb #8c281b65
+# %% ../nbs/00_estimator.ipynb #be32defc
 _SAVED = ("labels_", "affinity_matrix_", "sample_indices_", "lam_", "history_", "rank_scores_")
 _SINCE_FORMAT_2 = {"graph_": "unknown", "n_clusters_in_doubt_": False}  # as format 1 opens
 _SINCE_FORMAT_3 = {"view_": "", "evidence_": np.nan}
@@ -106,12 +115,16 @@ def _fitted_attributes(found: TableFit, method: object) -> dict[str, Any]:
     }
 
 
-def _filler_to_be(table: Table, found: TableFit, settings: Settings) -> Callable[[], Filler]:
+def _filler_to_be(
+    table: Table, found: TableFit, settings: Settings, causes: Causes, timeline: Timeline | None
+) -> Callable[[], Filler]:
     "A function that fits the filler. It waits for its first use, since many fits need only labels."
-    rows = rows_to_store(table, found.statistics.per_row, settings.rng)
+    rows, first = rows_to_store(table, found.statistics.per_row, settings.rng, timeline)
     model, search = found.model, found.partition.graph == "kernel"
     subspaces = search_subspaces if search else lambda *_: model
-    return partial(fit_filler, rows, subspaces, settings.origins)
+    return partial(
+        fit_filler, rows, subspaces, settings.origins, sides_of(causes, settings.origins), first
+    )
 
 
 def _on_seen_columns(function: Callable[[Floats], Any], seen: Mask, X: Floats) -> Any:
@@ -119,9 +132,11 @@ def _on_seen_columns(function: Callable[[Floats], Any], seen: Mask, X: Floats) -
     return function(X if seen.all() else np.where(seen, X, np.nan))
 
 
-def _fill_block(estimates: Callable[..., Any], seen: Mask, with_std: bool, X: Floats) -> Floats:
+def _fill_block(
+    estimates: Callable[..., Any], seen: Mask, with_std: bool, X: Floats, **known: Any
+) -> Floats:
     "A block with its holes filled; (n, 2, d) with standard deviations."
-    fills, std = _on_seen_columns(partial(estimates, with_std=with_std), seen, X)
+    fills, std = _on_seen_columns(partial(estimates, with_std=with_std, **known), seen, X)
     return with_fills_and_std(X, fills, std) if with_std else with_fills(X, fills)
 
 
@@ -162,6 +177,15 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         Seeds the start of "paper" and "weighted", and the sample of a table of over 2,500 rows.
     verbose : bool
         Whether to show progress.
+    censored : "left", "right", dict or None
+        Whether values are missing because they are too low ("left", as under a detection limit)
+        or too high. A dict gives the side for named columns alone. This and the next two shape
+        the fills of `complete`, and not the clusters.
+    ordered : bool
+        Whether the rows are evenly spaced steps in time, so that each is filled from those
+        before and after it too.
+    series : name, place or None
+        With `ordered`, the column or index level that tells several series apart.
 
     Attributes
     ----------
@@ -216,7 +240,7 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         The columns that `fit` saw.
     """
 
-    _filler: Filler | Callable[[], Filler] | None
+    _filler: AnyFiller | Callable[[], Filler] | None
 
     def __init__(
         self,
@@ -232,6 +256,9 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         n_jobs: int | None = None,  # threads; -1 for all cores
         random_state: Seed = None,  # seed
         verbose: bool = False,  # show progress
+        censored: Any = None,  # "left" or "right", or a dict of these by column
+        ordered: bool = False,  # whether the rows are steps in time
+        series: str | int | None = None,  # the column that tells several series apart
     ) -> None:
         self.n_clusters = n_clusters
         self.rank = rank
@@ -245,6 +272,9 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.censored = censored
+        self.ordered = ordered
+        self.series = series
 
     def fit(
         self,
@@ -254,18 +284,26 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         "Find the clusters and their subspaces."
         with progress(self.verbose) as report:
             settings = self._settings(report)
-            levels = find_levels(X)
+            levels = find_levels(X, series := find_series(self, X))
             codes = as_table(to_codes(X, levels) if levels else X)
             attributes, coding = column_attributes(X, codes), Coding(levels, codes.shape[1])
             table, settings = coding.widen(codes), settings._replace(origins=coding.origins)
             method, sample = self._method(), self.method not in OBJECTIVE_METHODS
+            causes = find_causes(self, X, coding.d, levels, series)
+            if causes != Causes() and not sample:
+                raise ValueError(
+                    f"method={self.method!r} fills from its subspaces alone. Leave out censored "
+                    "and ordered, or use the default method."
+                )
+            timeline = causes.timeline(X, table)
             found = fit_table(method, table, settings, sample)
         attributes |= _fitted_attributes(found, self.method) | {
             "affinity_matrix_": found.partition.affinity,
             "sample_indices_": found.rows,
             "_anchor": found.partition.labels[found.rows],
             "_coding": coding,
-            "_filler": _filler_to_be(table, found, settings) if sample else None,
+            "_causes": causes,
+            "_filler": _filler_to_be(table, found, settings, causes, timeline) if sample else None,
         }
         names = attributes.get("feature_names_in_", np.arange(coding.d))[coding.origins]
         for warning in diagnose(found, attributes["ranks_"], settings, names):
@@ -296,7 +334,8 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         found = fit_table(method, table, settings, sample=True, rows=tree.rows)
         vars(other).update(_fitted_attributes(found, None))
         if self._filler is not None:
-            other._filler = _filler_to_be(table, found, settings)
+            timeline = self._causes.timeline(X, table)
+            other._filler = _filler_to_be(table, found, settings, self._causes, timeline)
         return other
 
     def __copy__(self) -> Self:
@@ -354,12 +393,21 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         self,
         X: Any,  # (n, d), the rows that were fitted or new ones
         return_std: bool = False,  # also return each entry's standard deviation, 0 where observed
+        limits: Any = None,  # of censored holes: a number, a dict by column, (d,) or (n, d)
+        max_uncertainty: float
+        | None = None,  # leave empty a hole with more of its column's deviation
     ) -> Any:  # like `X`, or a pair of such
         "Fill the missing entries. Observed ones come back bit for bit."
         table, coding = self._table(X), self._coding
-        filler = self._fitted_filler() or self._model
+        limits = self._causes.limits(limits, X, (len(table), coding.d))
+        limits = None if limits is None else limits[:, coding.origins]
+        timeline, is_new = self._causes.timeline(X, table), callable(self._filler)
+        numbers = ~np.isin(coding.origins, list(coding.levels))
+        filler = with_caution(self._fitted_filler() or self._model, max_uncertainty, numbers)
+        if is_new:
+            warn_of_low_holes(self._filler)
         fill = partial(_fill_block, filler.estimates, self._seen, return_std)
-        both = map_rows(fill, table, self.n_jobs)
+        both = fill_rows(fill, table, limits, timeline, self.n_jobs)
         filled, frame = both[:, 0] if return_std else both, as_frame(X, coding.levels)
         if frame is not None:
             filled = coding.decode(filled, frame)
@@ -424,7 +472,7 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
             return self.method
         return METHODS[check_choice("method", self.method, tuple(METHODS))]
 
-    def _fitted_filler(self) -> Filler | None:
+    def _fitted_filler(self) -> AnyFiller | None:
         "The filler, which is fitted now if it was not yet. None means that the mixture fills."
         if callable(filler := self._filler):
             with one_blas_thread():
@@ -436,11 +484,11 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
             name: getattr(self, name) for name in (*_SAVED, *_SINCE_FORMAT_2, *_SINCE_FORMAT_3)
         }
         state |= {"confidence_": self.confidence_, "anchor": self._anchor}
-        state["levels"] = list(self._coding.levels.items())
+        state |= {"levels": list(self._coding.levels.items()), "causes": list(self._causes)}
         state |= self._model.state() | {"partition_counts": list(self.partitions_)}
         state["partitions"] = np.array(list(self.partitions_.values()), dtype=int)
         if filler := self._fitted_filler():
-            state |= filler.state()
+            state |= filler_state(filler)
         return state | {"seen": self._seen, "cluster_scores_": list(self.cluster_scores_.items())}
 
     def _own_attributes(self, state: dict[str, Any]) -> dict[str, Any]:
@@ -454,6 +502,7 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         saved["partitions_"] = dict(zip(counts, partitions, strict=True))
         saved["cluster_scores_"] = dict(state["cluster_scores_"])
         saved["_seen"] = state.get("seen", np.ones(state["n_features"], bool))
+        saved["_causes"] = Causes(*state.get("causes", ()))
         saved["_filler"] = filler_from_state(state)
         model, method = model_from_state(state), state["params"].get("method")
         return saved | _derived_attributes(model, state["history_"], method)

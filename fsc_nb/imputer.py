@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['SubspaceImputer']
 
-# %% ../nbs/01_imputer.ipynb #41af64f2
+# %% ../nbs/01_imputer.ipynb #3b41a889
 import os
 import warnings
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Real
 from typing import Any, Self
@@ -25,8 +25,16 @@ from sklearn.utils.validation import check_is_fitted
 
 from . import DataWarning
 from ._files.models import Stored, read_state, write_state
-from ._runtime.blocks import map_rows
-from ._runtime.filling import error_report, find_subspaces, rows_to_store
+from ._runtime.causes import Causes, find_causes, find_series
+from fsc_nb._runtime.filling import (
+    error_report,
+    fill_rows,
+    find_subspaces,
+    rows_to_store,
+    sides_of,
+    warn_of_low_holes,
+    with_caution,
+)
 from fsc_nb._runtime.levels import (
     Levels,
     as_frame,
@@ -41,6 +49,7 @@ from fsc_nb._runtime.levels import (
 from ._runtime.resources import progress
 from fsc_nb._runtime.validation import (
     as_table,
+    check_amount,
     check_choice,
     check_jobs,
     check_limits,
@@ -54,33 +63,37 @@ from .adaptive.screening import shows_subspaces, subspaces_only
 from .core.arrays import Floats, Seed
 from .core.model import with_fills, with_fills_and_std
 from .core.threads import one_blas_thread
-from .filling.filler import Committee, Filler, committee_from_state, filler_from_state
+from .filling.filler import Filler
 from .filling.fitting import fit_filler
+from .filling.saving import filler_from_state, filler_state
 
-# %% ../nbs/01_imputer.ipynb #d8afbaf5
+# %% ../nbs/01_imputer.ipynb #17ab9d7a
 search_subspaces = partial(find_subspaces, shows_subspaces, subspaces_only)
 
 
 def _fill_block(
     X: Floats,
-    filler: Filler | Committee,
+    filler: Any,
     levels: Levels,
-    limits: Floats,
+    bounds: Floats,
     with_std: bool,
     seed: int | None,
+    **known: Any,  # see `fill_rows`
 ) -> Floats:
     "A block of numbers and codes with its holes filled; (n, 2, d) with standard deviations."
     rng = None if seed is None else np.random.default_rng([seed, zlib.crc32(X.tobytes())])
-    wide = one_hot(X, levels)
-    first = np.unique(column_groups(levels, X.shape[1]), return_index=True)[1]
-    estimate, std = filler.estimates(wide, with_std, rng)
-    fills, std = np.clip(estimate[:, first], *limits), std[:, first]
+    wide, groups = one_hot(X, levels), column_groups(levels, X.shape[1])
+    first = np.unique(groups, return_index=True)[1]
+    if known.get("limits") is not None:
+        known["limits"] = known["limits"][:, groups]
+    estimate, std = filler.estimates(wide, with_std, rng, **known)
+    fills, std = np.clip(estimate[:, first], *bounds), std[:, first]
     if levels:
-        chances = filler.estimates(wide, False)[0] if rng else estimate
+        chances = filler.estimates(wide, False, **known)[0] if rng else estimate
         fills[:, list(levels)], std[:, list(levels)] = choose_levels(chances, levels, rng), np.nan
     return with_fills_and_std(X, fills, std) if with_std else with_fills(X, fills)
 
-# %% ../nbs/01_imputer.ipynb #c9b1cc23
+# %% ../nbs/01_imputer.ipynb #d015bddf
 class SubspaceImputer(TransformerMixin, Stored):
     """Fill missing entries (NaN) from a local subspace for each row. Stands in for `KNNImputer`.
 
@@ -109,6 +122,17 @@ class SubspaceImputer(TransformerMixin, Stored):
         Seeds the draws, and the choice of rows from a table with over 2,500.
     verbose : bool
         Whether to show progress.
+    censored : "left", "right", dict or None
+        Whether values are missing because they are too low ("left", as under a detection limit)
+        or too high. A dict gives the side for named columns alone.
+    ordered : bool
+        Whether the rows are evenly spaced steps in time, so that each is filled from those
+        before and after it too.
+    series : name, place or None
+        With `ordered`, the column or index level that tells several series apart.
+    max_uncertainty : float or None
+        A number stays missing if its standard deviation is over this share of its column's.
+        With 0.9, the holes that the rest of the table says next to nothing about stay empty.
 
     Attributes
     ----------
@@ -119,6 +143,8 @@ class SubspaceImputer(TransformerMixin, Stored):
     n_features_in_, feature_names_in_ : int and (d,) array
         The columns that `fit` saw.
     """
+
+    _seed: int
 
     def __init__(
         self,
@@ -133,6 +159,10 @@ class SubspaceImputer(TransformerMixin, Stored):
         min_value: Any = -np.inf,  # the least fill, for all columns or for each
         max_value: Any = np.inf,  # the greatest
         copy: bool = True,  # if False, fill a float array in place
+        censored: Any = None,  # "left" or "right", or a dict of these by column
+        ordered: bool = False,  # whether the rows are steps in time
+        series: str | int | None = None,  # the column that tells several series apart
+        max_uncertainty: float | None = None,  # leave less certain holes empty
     ) -> None:
         self.missing_values = missing_values
         self.add_indicator = add_indicator
@@ -144,6 +174,10 @@ class SubspaceImputer(TransformerMixin, Stored):
         self.min_value = min_value
         self.max_value = max_value
         self.copy = copy
+        self.censored = censored
+        self.ordered = ordered
+        self.series = series
+        self.max_uncertainty = max_uncertainty
 
     def fit(
         self,
@@ -154,21 +188,32 @@ class SubspaceImputer(TransformerMixin, Stored):
         for name in ("add_indicator", "keep_empty_features", "sample_posterior", "copy"):
             check_choice(name, getattr(self, name), (True, False))
         check_jobs(self.n_jobs)
-        rng, levels = check_seed(self.random_state), find_levels(X)
+        if self.max_uncertainty is not None:
+            check_amount("max_uncertainty", self.max_uncertainty, auto=False)
+        series = find_series(self, X)
+        rng, levels = check_seed(self.random_state), find_levels(X, series)
         table = self._marked(as_table(to_codes(X, levels) if levels else X), levels)
         check_limits(self.min_value, self.max_value, d := table.shape[1])
         attributes, statistics = column_attributes(X, table), table_statistics(table, self.n_jobs)
+        causes, groups = find_causes(self, X, d, levels, series), column_groups(levels, d)
         with progress(self.verbose) as report, one_blas_thread():
             report("models")
-            rows = one_hot(rows_to_store(table, statistics.per_row, rng), levels)
-            filler = fit_filler(rows, search_subspaces, column_groups(levels, d))
+            rows, first = rows_to_store(table, statistics.per_row, rng, causes.timeline(X, table))
+            filler = fit_filler(
+                one_hot(rows, levels), search_subspaces, groups, sides_of(causes, groups), first
+            )
+        warn_of_low_holes(filler)
         seen = statistics.per_column > 0
         if not seen.all():
             names = attributes.get("feature_names_in_", [f"x{j}" for j in range(d)])
             empty = list_first(names[j] for j in np.flatnonzero(~seen))
             fate = "filled with 0" if self.keep_empty_features else "dropped"
             warnings.warn(f"Nothing is observed in {empty}: {fate}.", DataWarning, stacklevel=2)
-        attributes |= {"_seen": seen, "_gappy": statistics.per_column < len(table)}
+        attributes |= {
+            "_seen": seen,
+            "_gappy": statistics.per_column < len(table),
+            "_causes": causes,
+        }
         attributes |= {"_filler": filler, "_levels": levels, "_seed": int(rng.integers(2**62))}
         set_fitted(self, attributes)
         return self
@@ -177,24 +222,16 @@ class SubspaceImputer(TransformerMixin, Stored):
         self,
         X: Any,  # (n, d), the rows that were fitted or new ones
         return_std: bool = False,  # also return each entry's standard deviation, 0 where observed
+        limits: Any = None,  # of censored holes: a number, a dict by column, (d,) or (n, d)
     ) -> Any:  # (n, columns of `get_feature_names_out`), or a pair of such
         "Fill the holes of these rows."
         check_is_fitted(self)
         frame = self._with_levels(X)
         coded = X if frame is None else to_codes(frame, self._levels)
         table = self._marked(as_table(coded, self), self._levels)
-        limits = check_limits(self.min_value, self.max_value, table.shape[1])
-        if self.sample_posterior:
-            self._seed += 1
-        fill = partial(
-            _fill_block,
-            filler=self._filler,
-            levels=self._levels,
-            limits=limits,
-            with_std=return_std,
-            seed=self._seed if self.sample_posterior else None,
-        )
-        found = map_rows(fill, table, self.n_jobs)
+        limits = self._causes.limits(limits, X, table.shape)
+        fill = self._block_function(return_std)
+        found = fill_rows(fill, table, limits, self._causes.timeline(X, table), self.n_jobs)
         holes = np.isnan(table[:, self._gappy & bool(self.add_indicator)])
         filled = self._output(found[:, 0] if return_std else found, holes)
         if frame is not None:
@@ -249,17 +286,43 @@ class SubspaceImputer(TransformerMixin, Stored):
         return tags
 
     def _own_state(self) -> dict[str, Any]:
-        state = {"seen": self._seen, "gappy": self._gappy, "seed": self._seed}
-        return state | {"levels": list(self._levels.items())} | self._filler.state()
+        state = {
+            "seen": self._seen,
+            "gappy": self._gappy,
+            "seed": self._seed,
+            "causes": list(self._causes),
+        }
+        return state | {"levels": list(self._levels.items())} | filler_state(self._filler)
 
     def _own_attributes(self, state: dict[str, Any]) -> dict[str, Any]:
         return {
             "_seen": state["seen"],
             "_gappy": state["gappy"],
             "_seed": state.get("seed", 0),
+            "_causes": Causes(*state.get("causes", ())),
             "_levels": dict(state.get("levels", ())),
-            "_filler": filler_from_state(state) or committee_from_state(state),
+            "_filler": filler_from_state(state),
         }
+
+    def _block_function(self, with_std: bool) -> Callable[..., Floats]:
+        "What fills a block of rows in one call of `transform`."
+        d, filler, seed = self.n_features_in_, self._filler, None
+        bounds = check_limits(self.min_value, self.max_value, d)
+        if self.sample_posterior:
+            seed = self._seed = self._seed + 1
+            if isinstance(filler, Filler):
+                with one_blas_thread():
+                    filler = filler.for_one_draw(np.random.default_rng(seed))
+        numbers = ~np.isin(column_groups(self._levels, d), list(self._levels))
+        filler = with_caution(filler, self.max_uncertainty, numbers)
+        return partial(
+            _fill_block,
+            filler=filler,
+            levels=self._levels,
+            bounds=bounds,
+            with_std=with_std,
+            seed=seed,
+        )
 
     def _marked(self, table: Any, levels: Levels) -> Any:
         "The table with NaN for `missing_values`."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/commands/06_apply.ipynb #ea36667e
+# %% ../../nbs/commands/06_apply.ipynb #6552bc48
 import argparse
 import warnings
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from .causes import asked_of, completed, fill_options
 from .progress import working_on
 from .reading import Input, describe_input, given_options, read_input
 from .results import TABLES, table_writers, write_results
@@ -22,7 +23,7 @@ from .._runtime.levels import has_text
 from .._runtime.validation import list_first
 from ..estimator import FusionSubspaceClustering
 
-# %% ../../nbs/commands/06_apply.ipynb #83dc9fa4
+# %% ../../nbs/commands/06_apply.ipynb #351fffdb
 def _read_as_fitted(path: Path, model: FusionSubspaceClustering, options: dict[str, Any]) -> Input:
     "The table with the model's columns, in the model's order."
     names = getattr(model, "feature_names_in_", None)
@@ -49,12 +50,18 @@ def run_apply(args: argparse.Namespace) -> None:
     if levels := dict(state.get("levels", ())):
         text = [place for place, own in levels.items() if has_text({place: own})]
         options["with_text"] = [state["columns"][place] for place in text if state["columns"]]
+    asked = {name: options.pop(name, None) for name in ("limit", "max_uncertainty")} | asked_of(
+        args
+    )
     read = _read_as_fitted(args.table, model, options | given_options(args))
+    read, filling = read._replace(ordered=model.ordered), fill_options(asked, read, model)
     print(*describe_input(read, 8), sep="\n", flush=True)
     warnings.filterwarnings("ignore", "X has feature names")  # the model has none to compare
     with working_on("labelling and filling"):
         labels = model.predict(read.X)
-        writers = table_writers(read, model, labels, model.complete(read.X), b"")
+        writers = table_writers(
+            read, model, labels, completed(read.X, read, model, **filling)[0], b""
+        )
     sizes = np.bincount(labels[labels >= 0], minlength=model.n_clusters_)
     print(f"The model's {len(sizes)} cluster(s) get {list_first(sizes, 12)} rows.")
     write_results(read, args.out, writers)

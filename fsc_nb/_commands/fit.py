@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/commands/00_fit.ipynb #62d69ded
+# %% ../../nbs/commands/00_fit.ipynb #0eeedbf1
 import argparse
 import io
 import warnings
@@ -15,6 +15,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fsc_nb._commands.causes import (
+    advice_on_order,
+    asked_of,
+    censored_columns,
+    completed,
+    fill_options,
+    with_series,
+)
 from .progress import working_on
 from .reading import describe_input, given_options, noting, read_input
 from .results import TABLES, table_writers, write_results
@@ -24,7 +32,7 @@ from .._runtime.validation import list_first
 from ..estimator import FusionSubspaceClustering
 from ..plots import plot_angles, plot_missing, plot_rows, plot_similarity
 
-# %% ../../nbs/commands/00_fit.ipynb #95a3e8fd
+# %% ../../nbs/commands/00_fit.ipynb #e9ac7701
 def _describe_model(model: FusionSubspaceClustering) -> str:
     "What was found, and the flags that would change it."
     sizes = np.bincount(model.labels_[model.labels_ >= 0])
@@ -49,12 +57,12 @@ def _summary(X: pd.DataFrame, filled: pd.DataFrame, model: FusionSubspaceCluster
     plot_similarity(model, axes[1])
     filled = pd.get_dummies(filled, dtype=float)
     standardised = (filled - filled.mean()) / filled.std().replace(0, 1).fillna(1)
-    plot_rows(standardised.to_numpy(), model.labels_, axes[2])
+    plot_rows(standardised.fillna(0).to_numpy(), model.labels_, axes[2])
     plot_angles(model.subspaces_, axes[3])
     figure.savefig(picture := io.BytesIO(), format="png")
     return picture.getvalue()
 
-# %% ../../nbs/commands/00_fit.ipynb #b2377ee0
+# %% ../../nbs/commands/00_fit.ipynb #c79b8997
 _LONG = 200_000  # entries from which a fit shows each of its stages
 _OWN_FILES = ("model.npz", "summary.png")
 
@@ -64,7 +72,9 @@ def run_fit(args: argparse.Namespace) -> None:
     check_destination([args.table], args.out, TABLES + _OWN_FILES)
     options = given_options(args)
     chosen = {"columns": args.columns, "with_text": args.with_text or args.with_text == []}
-    read = read_input(args.table, ignore=args.ignore, **chosen, **options)
+    ignore = [*args.ignore, *filter(None, [args.series])]
+    read = read_input(args.table, ignore=ignore, **chosen, **options)
+    read = read._replace(ordered=args.ordered or args.series is not None)
     print(*describe_input(read, 8), sep="\n", flush=True)
     if args.with_text is None and (text := read.table.usable_text):
         print(f"To fit the text in {list_first(text, 8)} too, pass --with-text.", flush=True)
@@ -72,12 +82,18 @@ def run_fit(args: argparse.Namespace) -> None:
     model = FusionSubspaceClustering(
         args.clusters, args.rank, affine=affine, n_jobs=-1, random_state=args.seed
     ).set_params(verbose=X.size > _LONG)
+    model.set_params(
+        censored=censored_columns(args, read), ordered=read.ordered, series=args.series
+    )
+    filling = fill_options(asked_of(args), read, model)
     with nullcontext() if model.verbose else working_on("finding the groups"), noting(read.doubts):
         warnings.filterwarnings("ignore", "Nothing is observed in row")  # said in other words
-        model.fit(X)
+        model.fit(with_series(X, read, args.series))
     print(_describe_model(model), flush=True)
-    with working_on("filling"):
-        filled = model.complete(X)
+    for advice in advice_on_order(read, args.series):
+        print(advice, flush=True)
+    with working_on("filling"), noting(read.doubts):
+        filled = completed(X, read, model, **filling)[0]
         picture = _summary(X, filled, model)
         writers = table_writers(read, model, model.labels_, filled, picture)
     assert read.table.origin
@@ -85,6 +101,8 @@ def run_fit(args: argparse.Namespace) -> None:
         "header": read.table.header is not None,
         "usual_decimal": read.table.origin.body.decimal,
     }
-    writers["model.npz"] = lambda path: save_with_reading(model, path, guessed | options)
+    writers["model.npz"] = lambda path: save_with_reading(
+        model, path, guessed | options | asked_of(args)
+    )
     writers["summary.png"] = lambda path: path.write_bytes(picture)
     write_results(read, args.out, writers)

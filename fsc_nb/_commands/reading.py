@@ -23,7 +23,7 @@ from .._files.numerals import UnclearDecimal
 from .._runtime.validation import list_first
 from ..tables import TableFile, read_table
 
-# %% ../../nbs/commands/03_reading.ipynb #12d32141
+# %% ../../nbs/commands/03_reading.ipynb #6390f734
 OPTIONS = ("transpose", "decimal", "encoding", "sep", "sheet", "header", "missing", "log")
 
 
@@ -35,6 +35,7 @@ class Input(NamedTuple):
     X: pd.DataFrame  # the features, as the model sees them
     log: bool
     doubts: list[str]  # the warnings so far
+    ordered: bool = False  # whether the rows are steps in time
 
     @property
     def numbers(self) -> pd.DataFrame:
@@ -85,7 +86,7 @@ def read_input(
             table = read_table(path, decimal=usual_decimal, **options)
     return Input(path, table, _logarithms(table) if log else table.features, log, doubts)
 
-# %% ../../nbs/commands/03_reading.ipynb #efc1fd9b
+# %% ../../nbs/commands/03_reading.ipynb #844ef6a7
 _FLAGS = {"header": "--header, --no-header"}
 _SKEWED = 30  # times its median, that a typical column's largest value must be to suggest --log
 
@@ -126,7 +127,10 @@ def describe_input(read: Input, most: int) -> list[str]:
     if left_out.keys() - {"text", "ignored", "not chosen"}:
         said.append("To choose the number columns yourself, pass --columns.")
     if lines := empty_lines(read):
-        said.append(f"No number in {word} {list_first(lines, most)}: cluster -1, and left empty.")
+        fate = "filled from the rows around" if read.ordered else "left empty"
+        said.append(f"No number in {word} {list_first(lines, most)}: cluster -1, and {fate}.")
     if not read.log and not (X <= 0).any(axis=None) and (X.max() / X.median()).median() > _SKEWED:
-        said.append("The values are positive and span orders of magnitude. Consider --log.")
+        said.append(
+            "The values are positive and span orders of magnitude. For the groups, consider --log."
+        )
     return said

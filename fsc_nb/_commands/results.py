@@ -22,7 +22,7 @@ from ..core.arrays import Ints
 from ..estimator import FusionSubspaceClustering
 from ..tables import TableFile
 
-# %% ../../nbs/commands/05_results.ipynb #f8c3de82
+# %% ../../nbs/commands/05_results.ipynb #12420792
 TABLES = ("labels.csv", "completed.csv", "rows.csv", "suspects.csv", "report.html")
 Writers = dict[str, Callable[[Path], object]]
 
@@ -52,10 +52,11 @@ def _line_table(table: TableFile, labels: Ints) -> pd.DataFrame:
 
 
 def _own_table(read: Input, origin: Origin, completed: pd.DataFrame, labels: Ints) -> bytes:
-    "The user's file with its holes filled, except in rows that have no number."
+    "The user's file with its holes filled, except in rows that nothing is known of."
+    empty = (labels < 0) & (not read.ordered)
     places = {name: completed.columns.get_loc(name) for name in read.X}
     given = {j: read.table.frame[name].to_numpy() for name, j in places.items()}
-    fills = {j: np.where(labels < 0, np.nan, completed[name]) for name, j in places.items()}
+    fills = {j: np.where(empty, np.nan, completed[name]) for name, j in places.items()}
     return filled_bytes(origin, given, fills)
 
 

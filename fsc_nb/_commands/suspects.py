@@ -5,22 +5,29 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/commands/07_suspects.ipynb #b4e1bd77
+# %% ../../nbs/commands/07_suspects.ipynb #0c815eff
 import numpy as np
 import pandas as pd
 
+from .causes import completed
 from .reading import Input, line_word
 from ..estimator import FusionSubspaceClustering
 
-# %% ../../nbs/commands/07_suspects.ipynb #a7ae0322
+# %% ../../nbs/commands/07_suspects.ipynb #f0ca56f0
 def suspect_table(read: Input, model: FusionSubspaceClustering) -> pd.DataFrame:
     "Each suspect cell's place, its value and the value expected."
     wild, table = model.suspect_cells(read.X), read.table
     rows, columns = np.nonzero(wild.to_numpy())
     some, places = np.unique(rows, return_inverse=True)
+    if read.ordered:  # the other rows have a say
+        some, places = np.arange(len(wild)), rows
     given, expected, std = np.zeros((3, len(rows)))
     if len(rows):
-        found = (read.X.iloc[some], *model.complete(read.X.mask(wild).iloc[some], return_std=True))
+        uncensored = np.inf if model.censored else None
+        found = (
+            read.X.iloc[some],
+            *completed(read.X.mask(wild).iloc[some], read, model, limits=uncensored),
+        )
         given, expected, std = (F.to_numpy()[places, columns].astype(float) for F in found)
     cells = {
         line_word(table): np.asarray(table.lines)[rows],

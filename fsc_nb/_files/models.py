@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/04_models.ipynb #b8db7306
+# %% ../../nbs/files/04_models.ipynb #3923889f
 import inspect
 import io
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,8 +19,8 @@ from sklearn.base import BaseEstimator
 
 from .atomic import atomic_write
 
-# %% ../../nbs/files/04_models.ipynb #7f9ac5cc
-FORMAT = 4  # raised whenever the contents change; every earlier number must stay readable
+# %% ../../nbs/files/04_models.ipynb #c964c005
+FORMAT = 5  # raised whenever the contents change; every earlier number must stay readable
 
 
 def _plain_value(value: object) -> object:
@@ -64,10 +65,12 @@ def read_state(path: str | os.PathLike[str], kind: str) -> dict[str, Any]:
         raise ValueError(f"{path} holds a {header['kind']}. Open it with {header['kind']}.load.")
     return {**header["state"], **arrays}
 
-# %% ../../nbs/files/04_models.ipynb #2e4a76a6
+# %% ../../nbs/files/04_models.ipynb #00b43987
 def _plain_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
     "Arguments that JSON can hold: a generator becomes None, and a function 'custom'."
     plain = {name: "custom" if callable(value) else value for name, value in arguments.items()}
+    if isinstance(sides := arguments.get("censored"), Mapping):  # whose keys JSON holds as text
+        plain["censored"] = {str(key): side for key, side in sides.items()}
     if not isinstance(plain.get("random_state", 0), int | np.integer):
         plain["random_state"] = None
     return plain

@@ -13,9 +13,10 @@ import pandas as pd
 
 from ..core.arrays import Floats, Ints
 
-# %% ../../nbs/runtime/08_levels.ipynb #0d7edbce
+# %% ../../nbs/runtime/08_levels.ipynb #16cb446e
 Levels = dict[int, list[Any]]  # for the place of each such column, its levels as plain values
 _MOST_LEVELS = 100
+_ANY_NAME = [""]  # the levels of a column whose values all count as one
 
 
 def _plain(level: Any) -> Any:
@@ -29,14 +30,16 @@ def too_many_levels(count: int, entries: float) -> bool:
     return count > min(_MOST_LEVELS, max(entries / 2, 20))
 
 
-def find_levels(X: Any) -> Levels:
-    "The levels that the columns of a DataFrame hold."
+def find_levels(X: Any, names: int | str | None = None) -> Levels:
+    "The levels that the columns of a DataFrame hold. The column at `names` counts as constant."
     levels: Levels = {}
     for place, (name, column) in enumerate(X.items() if isinstance(X, pd.DataFrame) else ()):
         if column.dtype.kind in "fiu":
             continue
         kind = pd.api.types.infer_dtype(values := column.dropna())
-        if kind == "boolean":
+        if place == names:
+            levels[place] = _ANY_NAME
+        elif kind == "boolean":
             levels[place] = [False, True]
         elif kind in ("string", "categorical"):
             levels[place] = sorted(map(_plain, values.unique()), key=str)
@@ -59,9 +62,10 @@ def to_codes(X: pd.DataFrame, levels: Levels) -> pd.DataFrame:
     coded = X.copy()
     for place, own in levels.items():
         codes, found = pd.factorize(X.iloc[:, place])
+        unknown = 0 if own == _ANY_NAME else -1
         number = {level: code for code, level in enumerate(own)}
         coded.isetitem(
-            place, np.array([*(number.get(_plain(v), -1) for v in found), np.nan])[codes]
+            place, np.array([*(number.get(_plain(v), unknown) for v in found), np.nan])[codes]
         )
     return coded
 

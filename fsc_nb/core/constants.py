@@ -116,21 +116,37 @@ DIRT_STEPS = 30  # at most
 SUSPICIOUS = 0.05  # of the squared residuals in cells that look wild, from which dirt is tried
 DIRT_LEAD = {"first": 0.9, "final": 0.8}  # the share of the held-out error that it must get below
 
-# %% ../../nbs/core/11_constants.ipynb #8ca1af70
-WIDTHS = (12, 50, 200)  # the neighbours at which a row's weights have fallen to e^-2.5
-LOCAL_ROUNDS = 2  # in which the stored rows are completed, at the middle width
+# %% ../../nbs/core/11_constants.ipynb #86ae688f
+WIDTHS = (12, 50)  # the neighbours at which a row's weights have fallen to e^-2.5
+LOCAL_ROUNDS = 2  # in which the stored rows are completed, at the larger width
 SHRINKAGE = 0.05  # raises a local covariance's diagonal by this share times d / n_eff
 GUESS_VARIANCE = 0.5  # of a neighbour's filled entry counts as noise; its holes are not independent
 DISTANCE_SCALE = 1.4  # standard deviations, beyond which a difference counts by its logarithm
-GLOBAL_RANK = 20  # of the one model for all rows
-GLOBAL_STEPS = 5  # of its EM, for each round
+GLOBAL_RANK = 20  # of the one model for all rows of a wide table
+GLOBAL_STEPS = 10  # of its EM
+COVARIANCE_PRIOR = (
+    0.5  # of the ridge that the evidence asks for, since EM applies it again and again
+)
+NORMAL_STEPS = (12, 50)  # the least and most steps of EM for the one model of a narrower table
+NORMAL_WORK = 3e6  # steps times squared holes that decide between them: about a fifth of a second
+MOMENTUM = 0.85  # the most of the fills' last move that a step of that EM adds
+CENSORED_STEPS = 30  # of EM with censored holes
+SOFTNESS_PRIOR = (-1.1, 0.7)  # mean and deviation of the log softness of a limit, in standard units
+STRAY_PRIOR = (-5, 1)  # the same for the log odds of a hole that has another cause
+CHAIN_STEPS = 10  # of EM for the autoregression
+CHAIN_RIDGE = 5  # rows for each column, that the prior against other columns' past counts as
+EXACT_RELATION = 0.01  # standard deviations that a relation may miss by, which allows for rounding
+DOUBT = 4  # times the main model's variance, beyond which another model counts for less in a hole
+EDGE = 2  # the power of the odds of a hole with which entries are held out; 1 does nearly as well
+TRIAL_EFFORT = 0.4  # the share of its steps that a model gets on held-out entries
 HELD_OUT_SHARE = 0.1  # of a row's entries
 HELD_OUT_ENTRIES = 2000  # that are enough to choose a few weights, and to measure coverage
 MOST_FOLDS = 5  # fits that a small table gets, in order to hold out that many
 COLUMN_PRIOR = 200  # held-out entries that the common blend counts as, in a column's own
 WIDE_TABLE = 150  # columns, beyond which the steps that cost d² or more are left out
 BLOCK_CORRELATION = 0.7  # between the holes of two columns that go missing together
-FEW_ENTRIES = 0.3  # of the usual number, below which a row gets the one model for all
+FEW_ENTRIES = 0.3  # of the usual number, below which a row has no neighbours
+LOW_HOLES = 0.25  # standard deviations below the mean, from which fills suggest a detection limit
 WILD_RANGES = 10  # a value this many times a column's usual range outside it is ignored
 SUBSPACE_LEAD = 0.5  # of the local models' median error, below which the subspaces fill alone
 SUBSPACE_ERROR = 0.2  # standard deviations, below which they need only be ahead at all

@@ -5,25 +5,27 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/filling/02_columns.ipynb #b3d740bc
+# %% ../../nbs/filling/02_columns.ipynb #2c246444
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, Mask, split_missing
+from ..core.arrays import Floats, Ints, Mask, column_moments, split_missing
 from ..core.constants import WILD_RANGES
 
-# %% ../../nbs/filling/02_columns.ipynb #9756699e
-def _fences(X: Floats) -> Floats:
+# %% ../../nbs/filling/02_columns.ipynb #5a6ce86d
+def _fences(X: Floats, offset: Floats | float) -> Floats:
     "(2, d): the bounds beyond which a value is wild."
     ordered, count = np.sort(X, axis=0), (~np.isnan(X)).sum(0)
     cut, columns = np.maximum(count // 200, 1), np.arange(X.shape[1])
     low, high = (ordered[np.clip(at, 0, len(X) - 1), columns] for at in (cut, count - 1 - cut))
     known = (count >= 10) & (high > low)
     reach = WILD_RANGES * (high - low)
-    return np.where(known, [low - reach, high + reach], [[-np.inf], [np.inf]])
+    factor = np.divide(high - low, low + offset, np.zeros(len(low)), where=known & (offset > 0))
+    above = np.maximum(reach, (high - low) * (1 + factor))
+    return np.where(known, [low - reach, high + above], [[-np.inf], [np.inf]])
 
-# %% ../../nbs/filling/02_columns.ipynb #ff66117f
+# %% ../../nbs/filling/02_columns.ipynb #c7c2344e
 class Columns(NamedTuple):
     "What the observed entries say about each of d columns."
 
@@ -34,22 +36,31 @@ class Columns(NamedTuple):
     bounds: Floats  # (2, d), that no fill may cross
     seen: Mask  # (d,) whether anything was observed
 
+    def sound(self, X: Floats) -> Floats:
+        "`X` with NaN for wild values and for columns that were empty."
+        return np.where(self.seen & (X >= self.fences[0]) & (X <= self.fences[1]), X, np.nan)
+
     def standardised(self, X: Floats) -> Floats:
-        "`X` in standard units, with NaN for wild values and for columns that were empty."
-        usable = self.seen & (X >= self.fences[0]) & (X <= self.fences[1])
-        return np.where(usable, (X - self.mean) / np.where(self.unit, self.unit, np.inf), np.nan)
+        "`X` in standard units."
+        return (X - self.mean) / np.where(self.unit, self.unit, np.inf)
 
 
-def fit_columns(X: Floats, groups: Ints) -> Columns:
-    "The columns of `X`. Those with the same number in `groups` share a unit."
-    fences, holes = _fences(X), np.isnan(X)
-    values, mask = split_missing(np.where((X >= fences[0]) & (X <= fences[1]), X, np.nan))
-    count = np.maximum(mask.sum(0), 1)
-    mean = values.sum(0) / count
-    values -= mask * mean
-    unit = np.sqrt(np.bincount(groups, np.square(values).sum(0) / count))[groups]
-    unit[unit <= 1e-12 * np.abs(mean)] = 0
-    extremes = np.array([values.min(0), values.max(0)]) / np.where(unit, unit, np.inf)
+def column_units(X: Floats, groups: Ints) -> tuple[Floats, Floats]:
+    "Each column's mean and unit. Those with the same number in `groups` share a unit."
+    mean, std = column_moments(X)
+    unit = np.sqrt(np.bincount(groups, std**2))[groups]
+    return mean, np.where(unit > 1e-12 * np.abs(mean), unit, 0)
+
+
+def fit_columns(X: Floats, groups: Ints, offset: Floats | float = 0) -> Columns:
+    "The columns of `X`, given the offsets of their logarithms."
+    fences, holes = _fences(X, offset), np.isnan(X)
+    sound = np.where((X >= fences[0]) & (X <= fences[1]), X, np.nan)
+    mean, unit = column_units(sound, groups)
+    centred = split_missing(sound - mean)[0]
+    extremes = np.array([centred.min(0), centred.max(0)]) / np.where(unit, unit, np.inf)
     floor = np.where((holes | (X >= 0)).all(0), 0, -np.inf)
     ceiling = np.where((holes | (X == 0) | (X == 1)).all(0), 1, np.inf)
-    return Columns(mean, unit, extremes, fences, np.array([floor, ceiling]), mask.sum(0) > 0)
+    return Columns(
+        mean, unit, extremes, fences, np.array([floor, ceiling]), np.asarray(~holes.all(0))
+    )

@@ -5,21 +5,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/filling/04_filler.ipynb #e47751a5
-from collections import ChainMap
-from itertools import compress
-from typing import Any, NamedTuple
+# %% ../../nbs/filling/04_filler.ipynb #f55f83f8
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..core.arrays import Floats, Mask, split_missing
-from ..core.constants import FEW_ENTRIES
-from ..core.model import TableModel, model_from_state
+from ..core.arrays import TINY, Floats, Ints, Mask, split_missing
+from ..core.model import TableModel
+from .blending import blended
+from .candidates import Candidates, Member
 from .columns import Columns
+from .context import Context, make_context
 from .gaussians import Gaussians
-from .local import LocalModels
+from .relations import onto_relations
 
-# %% ../../nbs/filling/04_filler.ipynb #2e44b242
+# %% ../../nbs/filling/04_filler.ipynb #898a00cf
 def determined(X: Floats, model: TableModel) -> Mask:
     "Which rows observe enough for the subspaces to place them."
     return (~np.isnan(X)).sum(1) > model.mixture.loadings.shape[-1]
@@ -34,7 +34,7 @@ def subspace_estimates(
     return (mean - columns.mean) / unit, std / unit
 
 
-def _subspace_draw(X: Floats, model: TableModel, rng: np.random.Generator) -> Floats:
+def subspace_draw(X: Floats, model: TableModel, rng: np.random.Generator) -> Floats:
     "A joint draw of unit variance from each row's likeliest subspace."
     rows, labels = model.scaling.apply(X), model.labels(X)
     draw, mask = np.empty(rows.shape), split_missing(rows)[1]
@@ -44,100 +44,101 @@ def _subspace_draw(X: Floats, model: TableModel, rng: np.random.Generator) -> Fl
         draw[i] = own.standard_draw(mask[i, None], rng)[0]
     return draw[:, : X.shape[1]]
 
-# %% ../../nbs/filling/04_filler.ipynb #d1a3b408
+# %% ../../nbs/filling/04_filler.ipynb #82792f18
+def _standard_draw(
+    X: Floats,
+    context: Context,
+    candidates: Candidates,
+    twin: Member | None,
+    rng: np.random.Generator,
+) -> Floats:
+    "(n, d): how many of its standard deviations each hole is drawn from its fill."
+    Z, main = candidates.scale.apply(X), candidates.members[candidates.main]
+    if candidates.main:
+        mean, variance = main.estimates(Z, context)
+        draw = (main.draw(Z, context, rng) - mean) / np.sqrt(variance + 1e-12)
+    else:
+        draw = candidates.local.standard_draw(Z, rng)
+    if twin:
+        mean, variance = candidates.members[0].estimates(Z, context)
+        draw += (twin.estimates(Z, context)[0] - mean) / np.sqrt(variance + 1e-12)
+    return draw
+
+# %% ../../nbs/filling/04_filler.ipynb #e2661ac5
 class Filler(NamedTuple):
     "All that is needed to fill a block of rows."
 
-    columns: Columns
-    local: LocalModels
-    weights: Floats  # (candidates, d), of `local.candidates` in each column
+    candidates: Candidates
+    weights: Floats  # (candidates, d)
     subspaces: TableModel | None
     share: float  # of the subspaces in the blend
     factors: Floats  # (2, d) for the standard deviations of the blend, and of the subspaces alone
     errors: Floats  # (2, d) held-out errors of the fills and of the column means; NaN if untested
+    relations: Floats  # (relations, d + 1)
+    sides: Ints  # (d,) on which each column is censored
+    twin: Member | None = None  # for one draw
 
-    def _blend(self, Z: Floats) -> Floats:
-        "The local models' fill. A width without weight is not computed."
-        used = np.append(self.weights[:-2].reshape(-1, 2 * Z.shape[1]).any(1), True)
-        found = self.local.candidates(Z, list(compress(self.local.widths, used)))
-        weights = self.weights[np.repeat(used, 2)]
-        found = np.clip(found, *self.columns.extremes)
-        usual = np.median((self.local.variances == 0).sum(1))
-        few = (~np.isnan(Z)).sum(1, keepdims=True) < FEW_ENTRIES * usual
-        return np.where(few, found[-2], np.einsum("cd,cnd->nd", weights, found))
+    def for_one_draw(self, rng: np.random.Generator) -> Self:
+        "The same, with a twin from a bootstrap sample."
+        Z = self.candidates.local.observed()
+        Z = Z[rng.integers(len(Z), size=len(Z))]
+        context = make_context(Z.shape, self.sides)
+        return self._replace(twin=self.candidates.members[0].refitted(Z, context))
 
-    def estimates(
-        self, X: Floats, with_std: bool, rng: np.random.Generator | None = None
-    ) -> tuple[Floats, Floats]:
-        "Each hole's fill and standard deviation in the table's units. With `rng`, a joint draw."
-        columns, X = self.columns, np.where(self.columns.seen, X, np.nan)
-        subspaces = self.subspaces
-        if subspaces:
-            X, subspaces = subspaces.sound(X), subspaces.trusting()
-        Z, (mean, std, draw) = columns.standardised(X), np.zeros((3, *X.shape))
-        gappy = (np.isnan(X) & columns.seen).any(1)
-        placed = gappy & (subspaces is not None and determined(X, subspaces))
-        rest = gappy & ~(placed & (self.share == 1))
+    def _blend(self, X: Floats, context: Context, wanted: Mask) -> Floats:
+        "(2, wanted holes): the candidates' fills and deviations, in standard units."
+        column = np.nonzero(wanted)[1]
+        mean, std = blended(self.weights[:, column], *self.candidates.estimates(X, context, wanted))
+        return np.array([mean, std * self.factors[0, column]])
+
+    def _moments(self, X: Floats, context: Context, wanted: Mask, rng: Any) -> Floats:
+        "(3, n, d) in standard units: the fills, their deviations, and how far each is drawn."
+        columns, model = self.candidates.columns, self.subspaces and self.subspaces.trusting()
+        mean, std, draw = found = np.zeros((3, *X.shape))
+        placed = np.logical_and(wanted.any(1), model is not None and determined(X, model))
+        rest = wanted & ~(placed & (self.share == 1))[:, None]
         if rest.any():
-            mean[rest] = self._blend(Z[rest])
-            if with_std or rng:
-                std[rest] = self.factors[0] * self.local.spread(Z[rest])
-            if rng:
-                draw[rest] = self.local.spread(Z[rest], rng)
-            empty = rest & (np.isnan(Z).all(1) | (self.weights[-1] == 1).all())
-            mean[empty], std[empty] = 0, 1
-        if subspaces and placed.any():
-            needs_std = self.share == 1 and bool(with_std or rng)
-            own, own_std = subspace_estimates(X[placed], subspaces, columns, needs_std)
+            rows = rest.any(1) | bool(self.candidates.main)  # in time order, every row has a say
+            given = X[rows], context.part(rows)
+            found[:2, rest] = self._blend(*given, rest[rows])
+            draw[rows] = _standard_draw(*given, self.candidates, self.twin, rng) if rng else 0
+        if model and placed.any():
+            own, own_std = subspace_estimates(X[placed], model, columns, self.share == 1)
             if self.share < 1:
-                mean[placed] += self.share * (np.clip(own, *columns.extremes) - mean[placed])
+                share = self.share * (context.side[placed] == 0)
+                mean[placed] += share * (np.clip(own, *columns.extremes) - mean[placed])
             else:
                 mean[placed], std[placed] = own, self.factors[1] * own_std
-                draw[placed] = _subspace_draw(X[placed], subspaces, rng) if rng else 0
-        filled = np.clip(columns.mean + columns.unit * (mean + std * draw), *columns.bounds)
-        return filled, np.where(columns.seen, columns.unit * std, columns.unit.max())
+                draw[placed] = subspace_draw(X[placed], model, rng) if rng else 0
+        return found
 
-    def state(self) -> dict[str, Any]:
-        "The fields under names of their own, for saving."
-        state = {f"filler.{name}": getattr(self, name) for name in _PLAIN_FIELDS}
-        for prefix, part in ("columns", self.columns), ("local", self.local):
-            state |= {f"{prefix}.{name}": value for name, value in part._asdict().items()}
-        return state | (self.subspaces.state("subspaces.") if self.subspaces else {})
-
-
-_PLAIN_FIELDS = ("weights", "share", "factors", "errors")
-
-
-def filler_from_state(state: dict[str, Any]) -> Filler | None:
-    "The inverse of `Filler.state`, or None if the state holds no filler."
-    if "filler.share" not in state:
-        return None
-    return Filler(
-        columns=Columns(*(state[f"columns.{name}"] for name in Columns._fields)),
-        local=LocalModels(*(state[f"local.{name}"] for name in LocalModels._fields)),
-        subspaces=model_from_state(state, "subspaces.") if "subspaces.unit" in state else None,
-        **{name: state[f"filler.{name}"] for name in _PLAIN_FIELDS},
-    )
-
-# %% ../../nbs/filling/04_filler.ipynb #e7cd777a
-class Committee(NamedTuple):
-    "Several mixtures that stand in for a `Filler`."
-
-    members: list[TableModel]
-    errors: None = None
-
-    def estimates(self, X: Floats, with_std: bool, rng: object = None) -> tuple[Floats, Floats]:
-        "The members' mean fill, and their mean standard deviation."
+    def estimates(
+        self,
+        X: Floats,  # (n, d)
+        with_std: bool = True,  # for the callers' sake: the deviations come at no cost
+        rng: np.random.Generator | None = None,  # for a joint draw in place of the fills
+        limits: Floats | None = None,  # (n, d), see `make_context`
+        first: Mask | None = None,  # (n,), see `make_context`
+    ) -> tuple[Floats, Floats]:
+        "Each hole's fill and standard deviation, in the table's units."
+        columns, holes = self.candidates.columns, np.isnan(X)
+        X = columns.sound(X)
+        X = self.subspaces.sound(X) if self.subspaces else X
+        context = make_context(X.shape, self.sides, limits, first).excusing(np.isnan(X) & ~holes)
+        mean, std, draw = self._moments(X, context, holes & columns.seen, rng)
+        bounds = _bounds(columns, context)
+        fills, std = np.clip(columns.mean + columns.unit * mean, *bounds), columns.unit * std
         if rng:
-            raise ValueError("An imputer from a file of format 1 cannot draw. Fit it again.")
-        mean, std = np.mean([model.estimates(X, with_std) for model in self.members], axis=0)
-        return mean, std
+            fills = np.clip(self.candidates.scale.draw(fills, std, draw), *bounds)
+        if len(self.relations):
+            Z, F, B = map(columns.standardised, (X, fills, np.clip(bounds, -1e150, 1e150)))
+            spread = np.where(np.isnan(X) & ~holes, np.inf, std / (columns.unit + TINY))
+            fills += columns.unit * (onto_relations(Z, F, spread, self.relations, B) - F)
+        return np.clip(fills, *bounds), np.where(columns.seen, std, columns.unit.max())
 
-    def state(self) -> dict[str, Any]:
-        states = (model.state(f"{number}.") for number, model in enumerate(self.members))
-        return {"members": len(self.members), **ChainMap(*states)}
 
-
-def committee_from_state(state: dict[str, Any]) -> Committee:
-    "The inverse of `Committee.state`."
-    return Committee([model_from_state(state, f"{number}.") for number in range(state["members"])])
+def _bounds(columns: Columns, context: Context) -> Floats:
+    "(2, n, d): the least and the greatest fill of each cell. A known limit overrules the column's."
+    floor, ceiling = np.where([context.side < 0, context.side > 0], context.limit, np.nan)
+    low, high = np.fmax(columns.bounds[0], floor), np.fmin(columns.bounds[1], ceiling)
+    return np.array([np.fmin(low, ceiling), np.fmax(high, floor)])

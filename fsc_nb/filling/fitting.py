@@ -5,43 +5,67 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/filling/05_fitting.ipynb #36f682dd
+# %% ../../nbs/filling/05_fitting.ipynb #725ed395
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import TINY, Floats, Ints, Mask
-from ..core.constants import LEAST_SHARE, LOCAL_ROUNDS, SUBSPACE_ERROR, SUBSPACE_LEAD
+from fsc_nb.core.constants import (
+    LEAST_SHARE,
+    LOCAL_ROUNDS,
+    SUBSPACE_ERROR,
+    SUBSPACE_LEAD,
+    TRIAL_EFFORT,
+    WIDTHS,
+)
 from ..core.mixture import fit_mixture
 from ..core.model import TableModel
+from .blending import blend_weights, blended, column_blends, interval_factors
+from .candidates import Candidates, Member, fit_members
 from .columns import Columns, fit_columns
+from .context import Context, make_context
 from .filler import Filler, determined, subspace_estimates
-from .held_out import blend_weights, column_blends, hold_out, interval_factors
+from .held_out import hold_out, log_odds
 from .local import fit_local
+from .relations import find_relations
+from .scales import Scale, choose_offsets, fit_scale
 
-# %% ../../nbs/filling/05_fitting.ipynb #f94212c2
+# %% ../../nbs/filling/05_fitting.ipynb #cf247922
 class _Trials(NamedTuple):
-    "What the local models made of all held-out entries, in standard units."
+    "What the candidates made of some entries, in standard units."
 
-    candidates: Floats  # (models, entries)
-    std: Floats  # (entries,)
+    found: Floats  # (2, models, entries): means and variances
     truth: Floats  # (entries,)
     column: Ints  # (entries,)
 
+    def blend(self, weights: Floats) -> tuple[Floats, Floats]:
+        return blended(weights[:, self.column], *self.found)
 
-def _try_local(Z: Floats, folds: list[Mask], columns: Columns) -> _Trials:
-    "The trials of the local models of `Z`."
-    parts = []
+
+def _with_local(
+    X: Floats, context: Context, columns: Columns, members: list[Member], rounds: int
+) -> Candidates:
+    "The members, and local models that start from the first one's fills."
+    Z = members[0].scale.apply(X)
+    mean, variance = members[0].estimates(Z, context)
+    return Candidates(columns, members, fit_local(Z, mean, variance, rounds))
+
+
+def _try_candidates(
+    X: Floats, context: Context, folds: list[Mask], columns: Columns, members: list[Member]
+) -> _Trials:
+    "The trials of these members, and of local models beside them."
+    Z, parts = columns.standardised(X), []
     for held in folds:
-        reduced, rows = np.where(held, np.nan, Z), held.any(1)
-        model = fit_local(reduced, rounds=1)
-        found = np.clip(model.candidates(reduced[rows], model.widths), *columns.extremes)
-        std = model.spread(reduced[rows])[held[rows]]
-        parts.append((found[:, held[rows]], std, Z[held], np.nonzero(held)[1]))
+        reduced, known = np.where(held, np.nan, X), context.excusing(held)
+        again = [m.refitted(m.scale.apply(reduced), known, TRIAL_EFFORT) for m in members]
+        found = _with_local(reduced, known, columns, again, 1).estimates(reduced, known, held)
+        parts.append((found, Z[held], np.nonzero(held)[1]))
     return _Trials(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
 
-# %% ../../nbs/filling/05_fitting.ipynb #620913a7
+# %% ../../nbs/filling/05_fitting.ipynb #1238f32b
 _TRIAL_STEPS = 15
 
 
@@ -66,9 +90,17 @@ def _try_subspaces(X: Floats, folds: list[Mask], model: TableModel, columns: Col
     return np.hstack(parts)
 
 
-def _signs(fills: Floats, trials: _Trials, varies: Mask) -> tuple[float, float]:
-    "The median error of these fills, and their mean squared error over the one model's."
-    own, one = (np.abs(F - trials.truth)[varies] for F in (fills, trials.candidates[-2]))
+def _leverage(fills: Floats, column: Ints, columns: Columns, scale: Scale) -> Floats:
+    "What turns errors in standard units into errors on this scale, where a small row counts too."
+    unit, own = columns.unit[column], Scale(*(field[column] for field in scale))
+    return unit / (own.width(columns.mean[column] + unit * fills) + TINY)
+
+
+def _signs(fills: Floats, trials: _Trials, leverage: Floats) -> tuple[float, float]:
+    "The median error of these fills, and their mean squared error over the one Gaussian's."
+    own, one = (
+        (np.abs(F - trials.truth) * leverage)[leverage > 0] for F in (fills, trials.found[0, 0])
+    )
     return float(np.median(own)) if len(own) else np.inf, float(own @ own / (one @ one + TINY))
 
 
@@ -84,7 +116,10 @@ def _share(errors: Floats, importance: Floats) -> float:
     share = blend_weights(np.array([local, clipped]), importance)[1]
     return float(min(share, 0.999)) if share > LEAST_SHARE else 0.0
 
-# %% ../../nbs/filling/05_fitting.ipynb #551f13a4
+# %% ../../nbs/filling/05_fitting.ipynb #7c51a933
+_SAMPLED_ROWS = 300
+
+
 def _column_errors(fills: Floats, trials: _Trials, columns: Columns, groups: Ints) -> Floats:
     "(d,) the error of these fills of the held-out entries; NaN for a column that had none."
     d, column = len(groups), trials.column
@@ -100,46 +135,106 @@ def _column_errors(fills: Floats, trials: _Trials, columns: Columns, groups: Int
         errors[own] = (guess != truth).mean() if tested.any() else np.nan
     return errors
 
-# %% ../../nbs/filling/05_fitting.ipynb #191b91df
+
+def _real_holes(X: Floats, context: Context, candidates: Candidates) -> _Trials:
+    "What the candidates make of the holes in a sample of the rows."
+    wanted = np.isnan(X) & (np.random.default_rng(0).permutation(len(X)) < _SAMPLED_ROWS)[:, None]
+    return _Trials(candidates.estimates(X, context, wanted), X[wanted], np.nonzero(wanted)[1])
+
+
+def _hardness(held: _Trials, real: _Trials, weights: Floats, groups: Ints) -> Floats:
+    "(2, d): the expected error on real holes over that on held-out ones, of fills and of means."
+    expected = []
+    for trials in real, held:
+        (mean, std), count = (
+            trials.blend(weights),
+            np.bincount(trials.column, minlength=len(groups)),
+        )
+        sums = [np.bincount(trials.column, A, len(groups)) for A in (std**2, std**2 + mean**2)]
+        expected.append(np.array(sums) / np.maximum(count, 1))
+    known = np.all(expected, axis=0) & (np.bincount(groups)[groups] == 1)
+    return np.sqrt(np.divide(expected[0], expected[1], out=np.ones(known.shape), where=known))
+
+# %% ../../nbs/filling/05_fitting.ipynb #23f419ed
+def _relations(Z: Floats, members: list[Member]) -> Floats:
+    "The exact relations that the one Gaussian without logarithms points to, unless it is wide."
+    model, *others = next(member for member in members if not member.scale.offset.any()).parts
+    narrow = hasattr(model, "covariance") and not others
+    return find_relations(Z, model.covariance) if narrow else np.empty((0, Z.shape[1] + 1))
+
+
+def _untested(X: Floats, columns: Columns, groups: Ints, context: Context, sides: Ints) -> Filler:
+    "The filler of a table with too few entries to hold any out: the one Gaussian alone."
+    d = X.shape[1]
+    members = fit_members(X, context, [fit_scale(X, groups, np.zeros(d))])
+    candidates = _with_local(X, context, columns, members, 0)
+    weights = np.eye(len(members) + len(WIDTHS))[:, [candidates.main] * d]
+    factors, errors = np.ones((2, d)), np.full((2, d), np.nan)
+    return Filler(candidates, weights, None, 0.0, factors, errors, np.empty((0, d + 1)), sides)
+
+
 def fit_filler(
     X: Floats,  # (n, d), NaN where missing
-    subspaces: Callable[[Floats, float, float], TableModel | None],  # see below
+    subspaces: Callable[[Floats, float, float], TableModel | None],  # see above
     groups: Ints | None = None,  # (d,), the same for the 0/1 columns of one categorical column
-    sound: bool = False,  # whether the subspaces' wild cells are holes already
+    sides: Ints | None = None,  # (d,), see `make_context`
+    first: Mask | None = None,  # (n,), see `make_context`
+    wild: Mask | None = None,  # (n, d), the subspaces' wild cells, once they are known
 ) -> Filler:
     "The best blend for this table, with its intervals and its held-out errors."
-    d = X.shape[1]
-    groups = np.arange(d) if groups is None else groups
-    columns = fit_columns(X, groups)
-    Z = columns.standardised(X)
-    folds = list(hold_out(np.isnan(Z), groups))
-    if not folds:  # too few entries to test any model on, so the column means fill
-        local, untested = fit_local(Z, rounds=0), np.full((2, d), np.nan)
-        means_alone = np.eye(2 * len(local.widths) + 2)[:, [-1] * d]
-        return Filler(columns, local, means_alone, None, 0.0, np.ones((2, d)), untested)
-    trials = _try_local(Z, folds, columns)
-    importance = np.isnan(Z).mean(0)[trials.column] + 0.02
-    weights = column_blends(trials.candidates - trials.truth, importance, trials.column, d)
-    fills = (weights[:, trials.column] * trials.candidates).sum(0)
-    factors, share = np.ones((2, d)), 0.0
-    varies = columns.unit[trials.column] > 0
-    X = np.where(np.isnan(Z), np.nan, X)
-    if model := subspaces(X, *_signs(fills, trials, varies)):
-        if model.scaling.wild and not sound:  # start again, without the wild cells
-            filler = fit_filler(model.sound(X), lambda *_: model, groups, sound=True)
-            return filler._replace(subspaces=model)
-        own, std, placed = _try_subspaces(X, folds, model, columns)
+    d, given = X.shape[1], X
+    groups, sides = (
+        np.arange(d) if groups is None else groups,
+        np.zeros(d, int) if sides is None else sides,
+    )
+    X = X if wild is None else np.where(wild, np.nan, X)
+    offsets = choose_offsets(fit_columns(X, groups).sound(X))
+    columns = fit_columns(X, groups, offsets)
+    X = columns.sound(X)
+    holes = np.isnan(X)
+    context = make_context(X.shape, sides, first=first).excusing(holes & ~np.isnan(given))
+    scales = [fit_scale(X, groups, c) for c in (offsets, 0 * offsets)[: 1 + offsets.any()]]
+    members = fit_members(X, context, scales)
+    odds = log_odds(members[0].estimates(scales[0].apply(X), context)[0], holes)
+    folds = list(hold_out(holes, groups, odds * (sides == 0), first is not None))
+    if not folds:
+        return _untested(X, columns, groups, context, sides)
+    trials = _try_candidates(X, context, folds, columns, members)
+    importance = holes.mean(0)[trials.column] + 0.02
+    weights = column_blends(trials.found[0] - trials.truth, importance, trials.column, d)
+    fills, std = trials.blend(weights)
+    factors, share, reported = np.ones((2, d)), 0.0, fills
+    varies, leverage = (
+        columns.unit[trials.column] > 0,
+        _leverage(fills, trials.column, columns, scales[0]),
+    )
+    if model := subspaces(X, *_signs(fills, trials, leverage)):
+        if model.scaling.wild and wild is None:  # start again, without the wild cells
+            wild = np.isnan(model.sound(X)) & ~holes
+            return fit_filler(given, lambda *_: model, groups, sides, first, wild)._replace(
+                subspaces=model
+            )
+        own, own_std, placed = _try_subspaces(X, folds, model, columns)
         clipped, placed = np.clip(own, *columns.extremes[:, trials.column]), varies & (placed > 0)
         misses = (np.array([fills, own, clipped]) - trials.truth)[:, placed]
-        share = _share(misses, importance[placed])
-        factors[1] = interval_factors(misses[1] / (std[placed] + TINY), trials.column[placed], d)
+        share = _share(misses * leverage[placed], importance[placed])
+        factors[1] = interval_factors(
+            misses[1] / (own_std[placed] + TINY), trials.column[placed], d
+        )
         factors[1] = np.maximum(factors[1], 1)  # exact fills say nothing of undetermined ones
-        blend = own if share == 1 else fills + share * (clipped - fills)
-        reported = np.where(placed, blend, fills)
-    else:
-        reported = fills
-    ratios = ((fills if share == 1 else reported) - trials.truth) / trials.std
+        reported = np.where(placed, own if share == 1 else fills + share * (clipped - fills), fills)
+    ratios = ((fills if share == 1 else reported) - trials.truth) / (std + TINY)
     factors[0] = interval_factors(ratios[varies], trials.column[varies], d)
-    report = np.array([_column_errors(F, trials, columns, groups) for F in (reported, 0 * fills)])
-    local = fit_local(Z, 0 if share == 1 else LOCAL_ROUNDS)  # then it serves only the barest rows
-    return Filler(columns, local, weights, model if share else None, share, factors, report)
+    errors = np.array([_column_errors(F, trials, columns, groups) for F in (reported, 0 * fills)])
+    rounds = 0 if share == 1 else LOCAL_ROUNDS  # then they serve only the barest rows
+    candidates = _with_local(X, context, columns, members, rounds)
+    return Filler(
+        candidates,
+        weights,
+        model if share else None,
+        share,
+        factors,
+        errors * _hardness(trials, _real_holes(X, context, candidates), weights, groups),
+        _relations(columns.standardised(X), members),
+        sides,
+    )

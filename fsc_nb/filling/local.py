@@ -5,25 +5,22 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/filling/01_local.ipynb #994f69e7
+# %% ../../nbs/filling/01_local.ipynb #7923d5cc
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, normalize, split_missing
+from ..core.arrays import Floats, Ints, Mask, normalize, split_missing
 from fsc_nb.core.constants import (
     DISTANCE_SCALE,
-    GLOBAL_RANK,
-    GLOBAL_STEPS,
+    FEW_ENTRIES,
     GUESS_VARIANCE,
     LOCAL_ROUNDS,
     SHRINKAGE,
     WIDE_TABLE,
     WIDTHS,
 )
-from ..core.lowrank import fit_ppca
-from ..core.regression import masked_lstsq, outer
 from .gaussians import Gaussians
 
 # %% ../../nbs/filling/01_local.ipynb #cc062109
@@ -76,7 +73,7 @@ def _weights(distances: Floats, width: int) -> Floats:
     weights += 1e-9 - weights[:, -1:]
     return (weights / weights.sum(1, keepdims=True)).astype(np.float32)
 
-# %% ../../nbs/filling/01_local.ipynb #7c0522f1
+# %% ../../nbs/filling/01_local.ipynb #77f44b85
 _CELLS = 2**20  # numbers in one batch of intermediate results
 
 
@@ -85,12 +82,14 @@ class LocalModels(NamedTuple):
 
     rows: Floats  # (m, d), with their holes filled
     variances: Floats  # (m, d) of those fills, and 0 where observed
-    loadings: Floats  # (d, r) of the one model for all
-    noise: float  # of that model
 
-    @property
-    def widths(self) -> tuple[int, ...]:
-        return WIDTHS if self.rows.shape[1] <= WIDE_TABLE else WIDTHS[:-1]
+    def observed(self) -> Floats:
+        "The stored rows with their holes."
+        return np.where(self.variances == 0, self.rows, np.nan).astype(float)
+
+    def are_bare(self, Z: Floats) -> Mask:
+        "Which rows observe too little to have neighbours."
+        return (~np.isnan(Z)).sum(1) < FEW_ENTRIES * np.median((self.variances == 0).sum(1))
 
     def gaussians(
         self, values: Floats, mask: Floats, widths: Sequence[int]
@@ -100,7 +99,7 @@ class LocalModels(NamedTuple):
         count, outer_step = min(round(_REACH * max(widths)) + 1, m), max(4 * _CELLS // m, 1)
         for start in range(0, len(values), outer_step):
             block = slice(start, start + outer_step)
-            index, distances = _nearest(values[block], mask[block], *self[:2], count)
+            index, distances = _nearest(values[block], mask[block], *self, count)
             for place, width in enumerate(widths):
                 weights = _weights(distances, width)
                 step = max(_CELLS // 4 // (weights.shape[1] * d), 1)
@@ -120,31 +119,21 @@ class LocalModels(NamedTuple):
         spread = np.einsum("nkd,nkd->nd", factor, factor)
         return Gaussians(mean, factor, guessed + share * (spread + guessed) + 1e-4)
 
-    def global_estimates(self, values: Floats, mask: Floats) -> tuple[Floats, Floats]:
-        "The mean and variance of every entry under the one model for all."
-        W = self.loadings
-        fit = masked_lstsq(values.astype(float), mask.astype(float), W, self.noise)
-        spread = fit.inverse.reshape(-1, W.shape[1] ** 2) @ outer(W).reshape(len(W), -1).T
-        return fit.coef @ W.T, self.noise * (1 + spread)
+    def estimates(self, Z: Floats, widths: Sequence[int] = WIDTHS) -> tuple[Floats, Floats]:
+        "The (widths, n, d) means of the holes, and their (n, d) variances at the last width."
+        (values, mask), variance = single_precision(Z), np.empty(Z.shape)
+        means = np.empty((len(widths), *Z.shape), np.float32)
+        for rows, place, model in self.gaussians(values, mask, widths):
+            means[place, rows] = model.conditional_mean(values[rows], mask[rows])
+            if place == len(widths) - 1:
+                variance[rows] = model.conditional_variance(mask[rows])
+        return np.clip(means, self.rows.min(0), self.rows.max(0)), variance
 
-    def candidates(self, Z: Floats, widths: Sequence[int]) -> Floats:
-        "(2 widths + 2, n, d): each width's regression and its plain mean, the one model, and 0."
-        values, mask = single_precision(Z)
-        found = np.zeros((2 * len(widths) + 2, *Z.shape), np.float32)
-        for rows, place, model in self.gaussians(values, mask, widths) if widths else ():
-            found[2 * place, rows] = model.conditional_mean(values[rows], mask[rows])
-            found[2 * place + 1, rows] = model.mean
-        found[-2] = self.global_estimates(values, mask)[0]
-        return found
-
-    def spread(self, Z: Floats, rng: np.random.Generator | None = None) -> Floats:
-        "Standard deviations at the middle width; or with `rng`, a joint draw of unit variance."
+    def standard_draw(self, Z: Floats, rng: np.random.Generator) -> Floats:
+        "A joint draw of unit variance for the holes of each row."
         (values, mask), found = single_precision(Z), np.empty(Z.shape)
-        for rows, _, model in self.gaussians(values, mask, WIDTHS[1:2]):
-            if rng is None:
-                found[rows] = np.sqrt(model.conditional_variance(mask[rows]))
-            else:
-                found[rows] = model.standard_draw(mask[rows], rng)
+        for rows, _, model in self.gaussians(values, mask, WIDTHS[-1:]):
+            found[rows] = model.standard_draw(mask[rows], rng)
         return found
 
 
@@ -153,24 +142,20 @@ def single_precision(Z: Floats) -> tuple[Floats, Floats]:
     values, mask = split_missing(Z)
     return values.astype(np.float32), mask.astype(np.float32)
 
-# %% ../../nbs/filling/01_local.ipynb #041e9b8a
-def fit_local(Z: Floats, rounds: int = LOCAL_ROUNDS) -> LocalModels:
-    "The local models of a table in standard units."
-    values, mask = single_precision(Z)
-    low, high = values.min(0), values.max(0)
-    rank = max(min(GLOBAL_RANK, Z.shape[1] - 1, int(mask.sum(0).mean()) // 4), 1)
-    _, loadings, noise = fit_ppca(Z, rank, GLOBAL_STEPS * max(rounds, 1), 2e-2)
-    model = LocalModels(values, mask, loadings, max(noise, 1e-3))
-    mean, variance = model.global_estimates(values, mask)
+# %% ../../nbs/filling/01_local.ipynb #29b546cc
+def fit_local(Z: Floats, mean: Floats, variance: Floats, rounds: int = LOCAL_ROUNDS) -> LocalModels:
+    "The local models of a table in standard units, from a first guess of its holes."
+    (values, mask), mean, variance = single_precision(Z), mean.copy(), variance.copy()
+    first = np.where(mask, values, mean)
 
-    def stored(mean: Floats, variance: Floats) -> LocalModels:
-        rows, variances = np.where(mask, values, np.clip(mean, low, high)), (1 - mask) * variance
-        return model._replace(rows=rows.astype(np.float32), variances=variances.astype(np.float32))
+    def stored() -> LocalModels:
+        rows = np.where(mask, values, np.clip(mean, first.min(0), first.max(0)))
+        variances = (1 - mask) * np.maximum(variance, 1e-6)
+        return LocalModels(rows.astype(np.float32), variances.astype(np.float32))
 
     for done in range(0 if mask.all() else rounds):
-        model = stored(mean, variance)
-        for rows, _, own in model.gaussians(values, mask, WIDTHS[1:2]):
+        for rows, _, own in stored().gaussians(values, mask, WIDTHS[-1:]):
             mean[rows] = own.conditional_mean(values[rows], mask[rows])
             if not done:  # once is enough, and it costs more than the means
                 variance[rows] = own.conditional_variance(mask[rows])
-    return stored(mean, variance)
+    return stored()
