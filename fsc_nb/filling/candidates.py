@@ -76,7 +76,7 @@ def fit_members(X: Floats, context: Context, scales: list[Scale]) -> list[Member
             members.append(Member(scale, [_FITS[kind](*piece) for piece in pieces]))
     return members
 
-# %% ../../nbs/filling/13_candidates.ipynb #7fec0894
+# %% ../../nbs/filling/13_candidates.ipynb #ca51945d
 class Candidates(NamedTuple):
     "All the models of a table."
 
@@ -96,7 +96,9 @@ class Candidates(NamedTuple):
     def estimates(self, X: Floats, context: Context, wanted: Mask) -> Floats:
         "(2, members + widths, wanted holes): each model's means and variances, in standard units."
         (row, column), rows = np.nonzero(wanted), wanted.any(1)
-        own = [(m.scale, *m.estimates(m.scale.apply(X), context)[:, wanted]) for m in self.members]
+        own: list[Any] = [
+            (m.scale, *m.estimates(m.scale.apply(X), context)[:, wanted]) for m in self.members
+        ]
         Z = self.scale.apply(X)
         means, variance = self.local.estimates(Z[rows])
         own += [(self.scale, mean[wanted[rows]], variance[wanted[rows]]) for mean in means]

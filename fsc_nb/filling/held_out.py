@@ -50,7 +50,7 @@ def log_odds(completed: Floats, holes: Mask) -> Floats:
     within = predicted.var(0) - share * (1 - share) * gap**2
     return predicted * np.maximum(gap, 0) / np.maximum(within, 1e-12)
 
-# %% ../../nbs/filling/03_held_out.ipynb #cfd6121a
+# %% ../../nbs/filling/03_held_out.ipynb #601828b4
 _LEAST_ROWS = 400  # that have entries held out, so that each column gets a few dozen
 
 
@@ -72,7 +72,8 @@ def hold_out(holes: Mask, groups: Ints, odds: Floats, ordered: bool = False) -> 
     lengths = _gap_lengths(holes[:, first]) if ordered else np.ones(len(first), int)
     starts = np.arange(n)[:, None] // lengths * lengths
     tested = rng.random(n)[starts[:, lengths.argmax()]] < most / n
-    offered = ~holes[tested]
+    firsts = np.unique(groups, return_index=True)[1]
+    offered = np.logical_and.reduceat(~holes[tested], firsts, axis=1)[:, groups]
     for _ in range(min(int(np.ceil(HELD_OUT_ENTRIES / (per_row * n))), MOST_FOLDS)):
         lots = np.take_along_axis(EDGE * odds[:, first] + rng.gumbel(size=starts.shape), starts, 0)
         ranks = rankdata(np.where(offered, -lots[tested][:, blocks], np.inf), "ordinal", axis=0)
