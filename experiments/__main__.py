@@ -11,6 +11,7 @@ from experiments import (
     departures,
     dirt,
     groups,
+    holes,
     limits,
     paper,
     selection,
@@ -22,11 +23,11 @@ SIMULATED += [paper.paths, selection.cost, selection.ranks, selection.generous, 
 SIMULATED += [paper.bound, completion.intervals]
 SIMULATED += [departures.departures, departures.lam_curves, departures.step_curves]
 SIMULATED += [departures.fills, accuracy.border, groups.outside, groups.kinds]
-SIMULATED += [selection.unions, limits.scarce, dirt.dirty]
+SIMULATED += [selection.unions, limits.scarce, dirt.dirty, holes.planted_causes, holes.pooling]
 # These need FSC_DATA even in miniature.
 REAL = [selection.clusters, paper.motion, paper.faces, groups.groups, groups.mixed, groups.large]
 REAL += [ablation.choices, dirt.glitches]
-REAL += [completion.imputation, completion.widths, completion.levels]
+REAL += [completion.imputation, completion.widths, completion.levels, holes.causes]
 EXPERIMENTS = {experiment.__name__: experiment for experiment in SIMULATED + REAL}
 
 

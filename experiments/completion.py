@@ -69,7 +69,7 @@ def peers(seed: int) -> dict[str, Any]:
     }
 
 
-def _standardised(fill: Callable[[Floats], Floats], X: Floats) -> tuple[Floats, None]:
+def standardised(fill: Callable[[Floats], Floats], X: Floats) -> tuple[Floats, None]:
     mean, std = np.nanmean(X, axis=0), np.nanstd(X, axis=0)
     std[std == 0] = 1
     return mean + std * fill((X - mean) / std), None
@@ -113,12 +113,10 @@ def imputation(run: Run) -> pd.DataFrame:
     "Every method on every table and kind of holes. The slowest two get only the first kind."
     theirs = {name: model.fit_transform for name, model in peers(0).items()}
     theirs["column mean"] = np.nan_to_num
-    fills = {"SubspaceImputer": _imputer} | {
-        n: partial(_standardised, f) for n, f in theirs.items()
-    }
+    fills = {"SubspaceImputer": _imputer} | {n: partial(standardised, f) for n, f in theirs.items()}
     slow: dict[str, Any] = {"complete": _complete}
     if find_spec("miceforest"):
-        slow["miceforest"] = partial(_standardised, _miceforest)
+        slow["miceforest"] = partial(standardised, _miceforest)
     cases = [(name, holes) for holes in HOLES for name in GAPPY]
     cases += [(name, "30% hidden") for name in ("digits", "mice")]
     return run.table(
@@ -136,7 +134,7 @@ def _along_widths(name: str, truth: Floats) -> Rows:
     columns = fit_columns(X, np.arange(X.shape[1]))
     Z, tested = columns.standardised(columns.sound(X)), np.isnan(X) & ~np.isnan(truth)
     guess = fit_normal(Z, context := make_context(Z.shape)).estimates(Z, context)
-    found = np.array([*fit_local(Z, *guess).estimates(Z, widths)[0], guess[0]])
+    found = np.array([*fit_local(Z, *guess).estimates(Z, widths)[0, :-1], guess[0]])
     misses = (columns.mean + columns.unit * found - truth) / np.nanstd(truth, axis=0)
     errors = np.sqrt(np.square(misses[:, tested]).mean(1))
     pairs = zip([*widths, np.inf], errors, strict=True)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..core.arrays import TINY, Floats, Ints, Mask
-from ..core.constants import DOUBT, WIDE_TABLE, WIDTHS
+from ..core.constants import DOUBT, WIDE_TABLE
 from .censoring import Censored, fit_censored
 from .columns import Columns
 from .context import Context
@@ -77,12 +77,25 @@ def fit_members(X: Floats, context: Context, scales: list[Scale]) -> list[Member
     return members
 
 # %% ../../nbs/filling/13_candidates.ipynb #ca51945d
+def in_standard_units(columns: Columns, column: Ints, scale: Scale, moments: Floats) -> Floats:
+    "Some entries' means and variances on a scale, in the columns' standard units and bounds."
+    mean, variance = scale.moments(moments[0], moments[1], column)
+    unit = np.where(columns.unit, columns.unit, np.inf)[column]
+    mean = np.clip(mean, *columns.bounds[:, column]) - columns.mean[column]
+    return np.array([mean / unit, variance / unit**2])
+
+
+def _trust(variance: Floats, other: Floats) -> Floats:
+    return DOUBT * other / np.maximum(variance, DOUBT * other + TINY)
+
+
 class Candidates(NamedTuple):
     "All the models of a table."
 
     columns: Columns
     members: list[Member]  # the first is the one Gaussian with logarithms, if the table has any
-    local: LocalModels  # on the scale of that first member
+    local: LocalModels
+    host: int = 0  # the place of the member on whose scale the local models are
 
     @property
     def scale(self) -> Scale:
@@ -94,24 +107,17 @@ class Candidates(NamedTuple):
         return next((i for i, m in enumerate(self.members) if isinstance(m.parts[0], Chain)), 0)
 
     def estimates(self, X: Floats, context: Context, wanted: Mask) -> Floats:
-        "(2, members + widths, wanted holes): each model's means and variances, in standard units."
-        (row, column), rows = np.nonzero(wanted), wanted.any(1)
-        own: list[Any] = [
-            (m.scale, *m.estimates(m.scale.apply(X), context)[:, wanted]) for m in self.members
-        ]
-        Z = self.scale.apply(X)
-        means, variance = self.local.estimates(Z[rows])
-        own += [(self.scale, mean[wanted[rows]], variance[wanted[rows]]) for mean in means]
-        found = np.stack([self._standard(column, scale, m, v) for scale, m, v in own], axis=1)
+        "(2, models, wanted holes): each model's means and variances, in standard units."
+        (row, column), rows, count = np.nonzero(wanted), wanted.any(1), len(self.members)
+        own = [(m.scale, m.estimates(m.scale.apply(X), context)[:, wanted]) for m in self.members]
+        scale, host = own[self.host]
+        Z = scale.apply(X)
+        local = self.local.estimates(Z[rows])[:, :, wanted[rows]]
+        own += [(scale, moments) for moments in local.swapaxes(0, 1)]
+        found = np.stack([in_standard_units(self.columns, column, *pair) for pair in own], axis=1)
         censored = context.side[wanted] != 0
         main = np.where(censored, found[:, 0], found[:, self.main])[:, None]
-        trust = ~censored * DOUBT * main[1] / np.maximum(found[1], DOUBT * main[1] + TINY)
-        trust[-len(WIDTHS) :, self.local.are_bare(Z)[row]] = 0
+        trust = ~censored * _trust(found[1], main[1])
+        trust[count:] = trust[self.host] * ~self.local.are_bare(Z)[row]
+        trust[-1] *= _trust(local[1, -1], host[1])
         return main + np.array([trust, trust**2]) * (found - main)
-
-    def _standard(self, column: Ints, scale: Scale, mean: Floats, variance: Floats) -> Floats:
-        "Moments on a scale as moments in the columns' standard units, within their bounds."
-        columns, (mean, variance) = self.columns, scale.moments(mean, variance, column)
-        unit = np.where(columns.unit, columns.unit, np.inf)[column]
-        mean = np.clip(mean, *columns.bounds[:, column]) - columns.mean[column]
-        return np.array([mean / unit, variance / unit**2])

@@ -53,14 +53,15 @@ def _standard_draw(
     rng: np.random.Generator,
 ) -> Floats:
     "(n, d): how many of its standard deviations each hole is drawn from its fill."
-    Z, main = candidates.scale.apply(X), candidates.members[candidates.main]
+    main, host = candidates.members[candidates.main], candidates.members[candidates.host]
+    Z = host.scale.apply(X)
     if candidates.main:
-        mean, variance = main.estimates(Z, context)
-        draw = (main.draw(Z, context, rng) - mean) / np.sqrt(variance + 1e-12)
+        mean, variance = main.estimates(own := main.scale.apply(X), context)
+        draw = (main.draw(own, context, rng) - mean) / np.sqrt(variance + 1e-12)
     else:
         draw = candidates.local.standard_draw(Z, rng)
     if twin:
-        mean, variance = candidates.members[0].estimates(Z, context)
+        mean, variance = host.estimates(Z, context)
         draw += (twin.estimates(Z, context)[0] - mean) / np.sqrt(variance + 1e-12)
     return draw
 
@@ -83,7 +84,8 @@ class Filler(NamedTuple):
         Z = self.candidates.local.observed()
         Z = Z[rng.integers(len(Z), size=len(Z))]
         context = make_context(Z.shape, self.sides)
-        return self._replace(twin=self.candidates.members[0].refitted(Z, context))
+        host = self.candidates.members[self.candidates.host]
+        return self._replace(twin=host.refitted(Z, context))
 
     def _blend(self, X: Floats, context: Context, wanted: Mask) -> Floats:
         "(2, wanted holes): the candidates' fills and deviations, in standard units."

@@ -23,7 +23,7 @@ from fsc_nb.core.constants import (
 from ..core.mixture import fit_mixture
 from ..core.model import TableModel
 from .blending import blend_weights, blended, column_blends, interval_factors
-from .candidates import Candidates, Member, fit_members
+from .candidates import Candidates, Member, fit_members, in_standard_units
 from .columns import Columns, fit_columns
 from .context import Context, make_context
 from .filler import Filler, determined, subspace_estimates
@@ -45,25 +45,47 @@ class _Trials(NamedTuple):
 
 
 def _with_local(
-    X: Floats, context: Context, columns: Columns, members: list[Member], rounds: int
+    X: Floats, context: Context, columns: Columns, members: list[Member], host: int, rounds: int
 ) -> Candidates:
-    "The members, and local models that start from the first one's fills."
-    Z = members[0].scale.apply(X)
-    mean, variance = members[0].estimates(Z, context)
-    return Candidates(columns, members, fit_local(Z, mean, variance, rounds))
+    "The members, and local models that start from their host's fills."
+    Z = members[host].scale.apply(X)
+    mean, variance = members[host].estimates(Z, context)
+    return Candidates(columns, members, fit_local(Z, mean, variance, rounds), host)
+
+
+class _Fold(NamedTuple):
+    "A table without some entries, and the members fitted to it."
+
+    held: Mask
+    X: Floats
+    context: Context
+    members: list[Member]
+
+    def fills(self, place: int, columns: Columns) -> Floats:
+        "One member's fills of the held-out entries, in standard units."
+        member = self.members[place]
+        moments = member.estimates(member.scale.apply(self.X), self.context)[:, self.held]
+        return in_standard_units(columns, np.nonzero(self.held)[1], member.scale, moments)[0]
 
 
 def _try_candidates(
-    X: Floats, context: Context, folds: list[Mask], columns: Columns, members: list[Member]
-) -> _Trials:
-    "The trials of these members, and of local models beside them."
-    Z, parts = columns.standardised(X), []
-    for held in folds:
+    X: Floats, context: Context, masks: list[Mask], columns: Columns, members: list[Member]
+) -> tuple[_Trials, int]:
+    "The trials of these members and of local models beside them; and the local models' host."
+    Z, folds, host = columns.standardised(X), [], 0
+    for held in masks:
         reduced, known = np.where(held, np.nan, X), context.excusing(held)
         again = [m.refitted(m.scale.apply(reduced), known, TRIAL_EFFORT) for m in members]
-        found = _with_local(reduced, known, columns, again, 1).estimates(reduced, known, held)
-        parts.append((found, Z[held], np.nonzero(held)[1]))
-    return _Trials(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+        folds.append(_Fold(held, reduced, known, again))
+    truth = np.hstack([Z[held] for held in masks])
+    if members[0].scale.offset.any():
+        fills = [np.hstack([fold.fills(place, columns) for fold in folds]) for place in (0, 1)]
+        host = int(blend_weights(fills - truth, np.ones(len(truth))).argmax())
+    found = [
+        _with_local(reduced, known, columns, again, host, 1).estimates(reduced, known, held)
+        for held, reduced, known, again in folds
+    ]
+    return _Trials(np.dstack(found), truth, np.nonzero(masks)[2]), host
 
 # %% ../../nbs/filling/05_fitting.ipynb #1238f32b
 _TRIAL_STEPS = 15
@@ -167,8 +189,8 @@ def _untested(X: Floats, columns: Columns, groups: Ints, context: Context, sides
     "The filler of a table with too few entries to hold any out: the one Gaussian alone."
     d = X.shape[1]
     members = fit_members(X, context, [fit_scale(X, groups, np.zeros(d))])
-    candidates = _with_local(X, context, columns, members, 0)
-    weights = np.eye(len(members) + len(WIDTHS))[:, [candidates.main] * d]
+    candidates = _with_local(X, context, columns, members, 0, 0)
+    weights = np.eye(len(members) + len(WIDTHS) + 1)[:, [candidates.main] * d]
     factors, errors = np.ones((2, d)), np.full((2, d), np.nan)
     return Filler(candidates, weights, None, 0.0, factors, errors, np.empty((0, d + 1)), sides)
 
@@ -199,7 +221,7 @@ def fit_filler(
     folds = list(hold_out(holes, groups, odds * (sides == 0), first is not None))
     if not folds:
         return _untested(X, columns, groups, context, sides)
-    trials = _try_candidates(X, context, folds, columns, members)
+    trials, host = _try_candidates(X, context, folds, columns, members)
     importance = holes.mean(0)[trials.column] + 0.02
     weights = column_blends(trials.found[0] - trials.truth, importance, trials.column, d)
     fills, std = trials.blend(weights)
@@ -227,7 +249,7 @@ def fit_filler(
     factors[0] = interval_factors(ratios[varies], trials.column[varies], d)
     errors = np.array([_column_errors(F, trials, columns, groups) for F in (reported, 0 * fills)])
     rounds = 0 if share == 1 else LOCAL_ROUNDS  # then they serve only the barest rows
-    candidates = _with_local(X, context, columns, members, rounds)
+    candidates = _with_local(X, context, columns, members, host, rounds)
     return Filler(
         candidates,
         weights,

@@ -119,15 +119,18 @@ class LocalModels(NamedTuple):
         spread = np.einsum("nkd,nkd->nd", factor, factor)
         return Gaussians(mean, factor, guessed + share * (spread + guessed) + 1e-4)
 
-    def estimates(self, Z: Floats, widths: Sequence[int] = WIDTHS) -> tuple[Floats, Floats]:
-        "The (widths, n, d) means of the holes, and their (n, d) variances at the last width."
-        (values, mask), variance = single_precision(Z), np.empty(Z.shape)
-        means = np.empty((len(widths), *Z.shape), np.float32)
+    def estimates(self, Z: Floats, widths: Sequence[int] = WIDTHS) -> Floats:
+        "(2, widths + 1, n, d): the holes' means and variances at each width, and the plain ones."
+        values, mask = single_precision(Z)
+        means, variances = found = np.empty((2, len(widths) + 1, *Z.shape), np.float32)
         for rows, place, model in self.gaussians(values, mask, widths):
             means[place, rows] = model.conditional_mean(values[rows], mask[rows])
-            if place == len(widths) - 1:
-                variance[rows] = model.conditional_variance(mask[rows])
-        return np.clip(means, self.rows.min(0), self.rows.max(0)), variance
+            if place == len(widths) - 1:  # its variances serve the narrower widths too
+                variances[:-1, rows] = model.conditional_variance(mask[rows])
+                means[-1, rows] = model.mean
+                variances[-1, rows] = model.noise + np.square(model.factor).sum(1)
+        np.clip(means, self.rows.min(0), self.rows.max(0), out=means)
+        return found
 
     def standard_draw(self, Z: Floats, rng: np.random.Generator) -> Floats:
         "A joint draw of unit variance for the holes of each row."
