@@ -394,8 +394,7 @@ class FusionSubspaceClustering(ClusterMixin, Stored):
         X: Any,  # (n, d), the rows that were fitted or new ones
         return_std: bool = False,  # also return each entry's standard deviation, 0 where observed
         limits: Any = None,  # of censored holes: a number, a dict by column, (d,) or (n, d)
-        max_uncertainty: float
-        | None = None,  # leave empty a hole with more of its column's deviation
+        max_uncertainty: float | None = None,  # see `SubspaceImputer`
     ) -> Any:  # like `X`, or a pair of such
         "Fill the missing entries. Observed ones come back bit for bit."
         table, coding = self._table(X), self._coding

@@ -212,6 +212,16 @@ def test_the_command_of_the_second_release(tmp_path):
     assert now.columns.equals(then.columns) and clustering_error(then.cluster, now.cluster) == 0
 
 
+@pytest.mark.parametrize("name", ["plain", "causes"])
+def test_the_files_and_pickles_of_format_5(name):
+    table, pickled = pd.read_csv(SECOND / "table.csv"), DATA / "format5_pickles.pkl"
+    saved = SubspaceImputer.load(DATA / f"format5_{name}.npz")
+    with np.load(DATA / "format5_expected.npz") as expected:
+        for imputer in saved, pickle.loads(pickled.read_bytes())[name]:
+            found = np.array(imputer.transform(table, return_std=True))[..., :-1].astype(float)
+            assert_allclose(found, expected[name], 1e-4, 1e-4)
+
+
 def test_the_file_and_pickle_of_format_4():
     saved = FusionSubspaceClustering.load(DATA / "format4_model.npz")
     with np.load(DATA / "format4_expected.npz") as expected:

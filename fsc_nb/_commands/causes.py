@@ -83,6 +83,8 @@ def completed(
 ) -> list[pd.DataFrame]:
     "The fills of some rows of the features, and their standard deviations."
     both = model.complete(with_series(X, read, model.series), return_std=True, **options)
+    if options.get("max_uncertainty") is not None:
+        print(f"Left {both[0].isna().to_numpy().sum():,} hole(s) empty, as too uncertain to fill.")
     return [frame.set_axis(X.index) for frame in both]
 
 # %% ../../nbs/commands/08_causes.ipynb #01b24362

@@ -91,7 +91,8 @@ class Filler(NamedTuple):
         "(2, wanted holes): the candidates' fills and deviations, in standard units."
         column = np.nonzero(wanted)[1]
         mean, std = blended(self.weights[:, column], *self.candidates.estimates(X, context, wanted))
-        return np.array([mean, std * self.factors[0, column]])
+        factor = np.maximum(self.factors[0, column], context.side[wanted] != 0)
+        return np.array([mean, std * factor])
 
     def _moments(self, X: Floats, context: Context, wanted: Mask, rng: Any) -> Floats:
         "(3, n, d) in standard units: the fills, their deviations, and how far each is drawn."
