@@ -97,6 +97,7 @@ website:
         contents:
           - results/06_groups.ipynb
           - results/02_completion.ipynb
+          - results/09_holes.ipynb
           - results/00_accuracy.ipynb
           - results/07_dirt.ipynb
           - results/08_limits.ipynb

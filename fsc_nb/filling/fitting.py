@@ -248,6 +248,7 @@ def fit_filler(
     ratios = ((fills if share == 1 else reported) - trials.truth) / (std + TINY)
     factors[0] = interval_factors(ratios[varies], trials.column[varies], d)
     errors = np.array([_column_errors(F, trials, columns, groups) for F in (reported, 0 * fills)])
+    errors[0] /= np.where(sides, np.minimum(factors[0], 1), 1)  # as wide as their intervals
     rounds = 0 if share == 1 else LOCAL_ROUNDS  # then they serve only the barest rows
     candidates = _with_local(X, context, columns, members, host, rounds)
     return Filler(
