@@ -34,6 +34,11 @@ def subspace_estimates(
     return (mean - columns.mean) / unit, std / unit
 
 
+def within_reach(own: Floats, blend: Floats, extremes: Floats) -> Floats:
+    "The subspaces' fills, which go beyond the observed range only as far as the blend does."
+    return np.clip(own, np.minimum(extremes[0], blend), np.maximum(extremes[1], blend))
+
+
 def subspace_draw(X: Floats, model: TableModel, rng: np.random.Generator) -> Floats:
     "A joint draw of unit variance from each row's likeliest subspace."
     rows, labels = model.scaling.apply(X), model.labels(X)
@@ -109,7 +114,8 @@ class Filler(NamedTuple):
             own, own_std = subspace_estimates(X[placed], model, columns, self.share == 1)
             if self.share < 1:
                 share = self.share * (context.side[placed] == 0)
-                mean[placed] += share * (np.clip(own, *columns.extremes) - mean[placed])
+                own = within_reach(own, mean[placed], columns.extremes)
+                mean[placed] += share * (own - mean[placed])
             else:
                 mean[placed], std[placed] = own, self.factors[1] * own_std
                 draw[placed] = subspace_draw(X[placed], model, rng) if rng else 0

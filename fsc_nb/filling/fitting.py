@@ -26,7 +26,7 @@ from .blending import blend_weights, blended, column_blends, interval_factors
 from .candidates import Candidates, Member, fit_members, in_standard_units
 from .columns import Columns, fit_columns
 from .context import Context, make_context
-from .filler import Filler, determined, subspace_estimates
+from .filler import Filler, determined, subspace_estimates, within_reach
 from .held_out import hold_out, log_odds
 from .local import fit_local
 from .relations import find_relations
@@ -237,7 +237,8 @@ def fit_filler(
                 subspaces=model
             )
         own, own_std, placed = _try_subspaces(X, folds, model, columns)
-        clipped, placed = np.clip(own, *columns.extremes[:, trials.column]), varies & (placed > 0)
+        clipped = within_reach(own, fills, columns.extremes[:, trials.column])
+        placed = varies & (placed > 0)
         misses = (np.array([fills, own, clipped]) - trials.truth)[:, placed]
         share = _share(misses * leverage[placed], importance[placed])
         factors[1] = interval_factors(
