@@ -7,12 +7,15 @@ __all__ = ['SubspaceImputer']
 
 # %% ../nbs/01_imputer.ipynb #3b41a889
 import os
+import secrets
 import warnings
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import count
 from numbers import Real
 from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -55,12 +58,12 @@ from fsc_nb._runtime.validation import (
     check_limits,
     check_seed,
     column_attributes,
-    list_first,
     set_fitted,
     table_statistics,
 )
 from .adaptive.screening import shows_subspaces, subspaces_only
 from .core.arrays import Floats, Seed
+from .core.messages import list_first
 from .core.model import with_fills, with_fills_and_std
 from .core.threads import one_blas_thread
 from .filling.filler import Filler
@@ -69,6 +72,10 @@ from .filling.saving import filler_from_state, filler_state
 
 # %% ../nbs/01_imputer.ipynb #17ab9d7a
 search_subspaces = partial(find_subspaces, shows_subspaces, subspaces_only)
+
+
+# How many draws each seeded imputer has made. It is kept apart, so `transform` changes nothing.
+_DRAWS: WeakKeyDictionary[object, Iterator[int]] = WeakKeyDictionary()
 
 
 def _fill_block(
@@ -119,7 +126,8 @@ class SubspaceImputer(TransformerMixin, Stored):
     n_jobs : int or None
         Threads; -1 for all cores.
     random_state : int, generator or None
-        Seeds the draws, and the choice of rows from a table with over 2,500.
+        Seeds the draws, and the choice of rows from a table with over 2,500. A copy of a seeded
+        imputer starts again from the first draw.
     verbose : bool
         Whether to show progress.
     censored : "left", "right", dict or None
@@ -216,6 +224,7 @@ class SubspaceImputer(TransformerMixin, Stored):
         }
         attributes |= {"_filler": filler, "_levels": levels, "_seed": int(rng.integers(2**62))}
         set_fitted(self, attributes)
+        _DRAWS.pop(self, None)
         return self
 
     def transform(
@@ -241,7 +250,7 @@ class SubspaceImputer(TransformerMixin, Stored):
         if not return_std:
             return filled
         std = self._output(found[:, 1], np.zeros_like(holes))
-        return filled, self._as_frame(std, X) if self._gives_frames() else std
+        return filled, self._as_frame(std, X) if self._container() == "pandas" else std
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray[Any]:
         "The names of the columns that `transform` returns."
@@ -260,11 +269,13 @@ class SubspaceImputer(TransformerMixin, Stored):
 
     @property
     def indicator_(self) -> MissingIndicator | None:
-        "What gives the appended columns from a table with NaN; None without `add_indicator`."
+        "What gives the appended columns from a table; None without `add_indicator`."
         check_is_fitted(self)
-        holes = np.where(self._gappy, np.nan, 0)[None]
+        mark = np.nan if pd.isna(self.missing_values) else self.missing_values
+        holes = np.where(self._gappy, mark, float(mark == 0))[None]
         example = pd.DataFrame(holes, columns=getattr(self, "feature_names_in_", None))
-        return MissingIndicator(error_on_new=False).fit(example) if self.add_indicator else None
+        indicator = MissingIndicator(missing_values=mark, error_on_new=False)
+        return indicator.fit(example) if self.add_indicator else None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         "Write the imputer to `path` as a versioned `.npz`. The file holds rows of your table."
@@ -309,7 +320,8 @@ class SubspaceImputer(TransformerMixin, Stored):
         d, filler, seed = self.n_features_in_, self._filler, None
         bounds = check_limits(self.min_value, self.max_value, d)
         if self.sample_posterior:
-            seed = self._seed = self._seed + 1
+            seed = self._seed + next(_DRAWS.setdefault(self, count(1)))
+            seed = secrets.randbits(62) if self.random_state is None else seed
             if isinstance(filler, Filler):
                 with one_blas_thread():
                     filler = filler.for_one_draw(np.random.default_rng(seed))
@@ -344,10 +356,10 @@ class SubspaceImputer(TransformerMixin, Stored):
         table = table if self._kept().all() else table[:, self._kept()]
         return np.hstack([table, flags.astype(table.dtype)]) if flags.shape[1] else table
 
-    def _gives_frames(self) -> bool:
-        "Whether `set_output` or scikit-learn's configuration asks for pandas."
+    def _container(self) -> str:
+        "What `set_output` or scikit-learn's configuration asks for."
         own = getattr(self, "_sklearn_output_config", {})
-        return bool(own.get("transform", get_config()["transform_output"]) == "pandas")
+        return str(own.get("transform", get_config()["transform_output"]))
 
     def _as_frame(self, table: Any, X: Any) -> pd.DataFrame:
         index = X.index if isinstance(X, pd.DataFrame) else None
@@ -361,14 +373,32 @@ class SubspaceImputer(TransformerMixin, Stored):
 
     def _decoded(self, filled: Floats, frame: pd.DataFrame) -> Any:
         "The output with levels in place of their codes."
-        if not (self._gives_frames() or has_text(self._levels)):
+        if not (self._container() != "default" or has_text(self._levels)):
             return filled
         result, places = self._as_frame(filled, frame), np.cumsum(self._kept()) - 1
         for place, own in self._levels.items():
             if self._seen[place]:
                 column = from_codes(frame.iloc[:, place], filled[:, places[place]], own)
                 result.isetitem(places[place], column.set_axis(result.index))
-        return result if self._gives_frames() else result.to_numpy(object)
+        if self._container() == "polars":
+            return _as_polars(result)
+        return result if self._container() == "pandas" else result.to_numpy(object)
+
+
+def _as_polars(frame: pd.DataFrame) -> Any:
+    "Column by column, so that each keeps its type, and without the need for pyarrow."
+    import polars
+
+    def converted(name: str, column: pd.Series) -> Any:
+        if column.dtype.kind == "f":
+            return polars.Series(name, column.to_numpy())
+        values = polars.Series(name, column.astype(object).where(column.notna(), None).tolist())
+        if values.dtype == polars.Object:  # such as intervals
+            values = polars.Series(name, [None if v is None else str(v) for v in values])
+        named = column.dtype == "category" and values.dtype == polars.String
+        return values.cast(polars.Categorical) if named else values
+
+    return polars.DataFrame([converted(str(name), column) for name, column in frame.items()])
 
 
 def _is_writeable(X: Any) -> bool:

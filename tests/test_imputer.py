@@ -1,7 +1,10 @@
 """What users of other imputers expect: bounds, draws, indicators and columns of levels."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
+import polars
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.datasets import load_iris
@@ -44,6 +47,23 @@ def test_indicator(X):
     assert_array_equal(filled[:, 4:], imputer.indicator_.transform(X))
     assert_array_equal(std > 0, np.hstack([np.isnan(X), np.zeros((150, 3))]))
     assert len(SubspaceImputer(add_indicator=0).fit(X).get_feature_names_out()) == 4
+
+
+@pytest.mark.parametrize("code", [-1, 0])
+def test_the_indicator_knows_the_code(X, code):
+    coded = np.where(np.isnan(X), code, X)
+    imputer = SubspaceImputer(missing_values=code, add_indicator=True).fit(coded)
+    assert_array_equal(imputer.indicator_.transform(coded), np.isnan(X)[:, np.isnan(X).any(0)])
+
+
+@pytest.mark.parametrize("seed", [None, 0])
+def test_a_draw_changes_nothing_and_copies_differ_without_a_seed(X, seed):
+    imputer = SubspaceImputer(sample_posterior=True, random_state=seed).fit(X)
+    before = pickle.dumps(imputer)
+    imputer.transform(X)
+    assert pickle.dumps(imputer) == before
+    one, other = (pickle.loads(before).transform(X) for _ in range(2))
+    assert np.array_equal(one, other) == (seed is not None)
 
 
 def test_draws_differ_between_calls_and_repeat_for_a_seed(X):
@@ -111,6 +131,14 @@ def test_levels_come_back_from_a_file_and_as_an_array(frame, tmp_path):
     filled = SubspaceImputer.load(tmp_path / "levels.npz").transform(X)
     assert filled.dtype == object and set(filled[:, 5]) == {"=long", "007"}
     assert_array_equal(filled, imputer.set_output(transform="pandas").transform(X))
+
+
+def test_polars_columns_keep_their_types(frame):
+    expected = SubspaceImputer().set_output(transform="pandas").fit_transform(X := holes_in(frame))
+    filled = SubspaceImputer().set_output(transform="polars").fit_transform(X)
+    assert polars.Object not in filled.dtypes and filled.dtypes[0] == polars.Float64
+    expected["interval"] = expected.interval.astype(str)
+    assert filled.to_dict(as_series=False) == expected.to_dict("list")
 
 
 def test_new_rows_with_other_levels(frame):
