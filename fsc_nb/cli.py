@@ -19,11 +19,12 @@ from ._commands.apply import run_apply
 from ._commands.demo import run_demo
 from ._commands.fit import run_fit
 from ._commands.progress import Terminated, terminating_cleanly
+from .core.messages import shortened
 from .estimator import METHODS
 
 # %% ../nbs/02_cli.ipynb #abea43b3
 # Abbreviations that a release accepted, and that later flags would have made ambiguous.
-_SHORT = {"--o": "--out", "--m": "--missing", "--l": "--log"}
+_SHORT = {"--o": "--out", "--m": "--missing", "--l": "--log", "--lo": "--log", "--r": "--rank"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,10 +49,13 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add, either = command.add_argument, argparse.BooleanOptionalAction
     add("table", type=Path, metavar="TABLE", help="a CSV, TSV, Excel, Parquet or .npy file")
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
-    add("--missing", nargs="+", action="extend", metavar="CODE", help="values that mean no value")
+    add("--missing", nargs="+", action="extend", metavar="[COLUMN=]CODE", help="means no value")
     add("--header", action=either, help="whether the first row names the columns")
+    add("--row-names", action=either, help="whether a short header lacks its first name")
+    add("--skip", nargs="+", action="extend", type=int, metavar="LINE", help="lines to leave out")
+    add("--long", nargs=3, metavar=("SAMPLE", "FEATURE", "VALUE"), help="columns of a long table")
     add("--sep", metavar="MARK", help="between cells: one character, or tab or space")
-    add("--sheet", metavar="NAME", help="of a workbook, by name or number; default: the largest")
+    add("--sheet", metavar="NAME", help="of a workbook, by name or number; default: most numbers")
     add("--transpose", action=either, help="whether the file has one sample in each column")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if the file does not tell")
     add("--encoding", help="of a text file, if the guess is wrong")
@@ -100,7 +104,7 @@ def make_parser() -> argparse.ArgumentParser:
 # %% ../nbs/02_cli.ipynb #1120db9e
 def _say(kind: str, message: object) -> None:
     "One line on standard error."
-    print(f"fsc-nb: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+    print(f"fsc-nb: {kind}: {shortened(' '.join(str(message).split()), 1900)}", file=sys.stderr)
 
 
 def main(

@@ -43,7 +43,6 @@ from fsc_nb._runtime.validation import (
     check_rank,
     check_seed,
     column_attributes,
-    list_first,
     set_fitted,
     table_statistics,
     with_labels_of,
@@ -52,6 +51,7 @@ from .adaptive.algorithm import adaptive_fusion
 from .adaptive.hierarchy import Hierarchy, given_clusters, graph_hierarchy
 from .adaptive.path import adaptive_path
 from .core.arrays import Floats, Ints, Mask, Seed
+from .core.messages import list_first
 from .core.method import Method, Partition, Settings
 from .core.model import TableModel, model_from_state, with_fills, with_fills_and_std
 from .core.path import FusionPath

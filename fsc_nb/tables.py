@@ -7,12 +7,10 @@ __all__ = ['TableFile', 'read_table']
 
 # %% ../nbs/03_tables.ipynb #900bb0d0
 import os
-import shlex
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -20,16 +18,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._files.body import array_body, npy_array, parquet_body, parquet_table, sheet_body
-from ._files.cells import read_bytes, sheet_cells, sheet_values
-from ._files.encodings import decode
-from ._files.features import Strays, as_levels, parse_column, suspect_codes, why_no_feature
-from ._files.filled import Origin
-from ._files.layout import ID_PATTERN, distinct_names
-from ._files.lines import Lines
-from ._files.numerals import cell_text, parse_number
+from ._files.body import Marks
+from ._files.codes import as_codes, codes_by_column, listed, picked, suspect_codes
+from ._files.columns import Found, read_columns
+from ._files.features import as_levels
+from ._files.headers import ID_PATTERN, distinct_names
+from ._files.layout import Hints
+from ._files.long import long_advice, widened
+from ._files.opening import Opened, Origin, Told, open_file
 from ._runtime.levels import too_many_levels
-from ._runtime.validation import DataWarning, list_first
+from ._runtime.validation import DataWarning
+from .core.arrays import Floats
+from .core.messages import list_first
 
 # %% ../nbs/03_tables.ipynb #514f55b2
 @dataclass(frozen=True)
@@ -44,6 +44,9 @@ class TableFile:
     lines: list[int] = field(default_factory=list, repr=False)  # of each sample, from 1
     guesses: dict[str, str] = field(default_factory=dict)  # how it was read, by argument
     origin: Origin | None = field(default=None, repr=False, compare=False)  # for the command
+    bounds: dict[str, Floats] = field(default_factory=dict, repr=False)  # (2, n) least and greatest
+    flags: list[str] = field(default_factory=list)  # that stood after numbers, such as "*"
+    recipe: dict[str, Any] = field(default_factory=dict, repr=False)  # for `like`
 
     @property
     def features(self) -> pd.DataFrame:
@@ -51,58 +54,30 @@ class TableFile:
         return self.frame.drop(columns=list(self.left_out))
 
     @property
+    def censored(self) -> dict[str, str] | None:
+        "The side of each column with cells such as `<0.5`, for the argument `censored`."
+        counts = {name: np.isfinite(own).sum(1) for name, own in self.bounds.items()}
+        return {n: "right" if low > high else "left" for n, (low, high) in counts.items()} or None
+
+    @property
+    def limits(self) -> dict[str, Floats] | None:
+        "The limit of each cell in those columns, for `limits`; infinite if it is not censored."
+        sides = (self.censored or {}).items()
+        return {name: self.bounds[name][int(side == "left")] for name, side in sides} or None
+
+    @property
     def usable_text(self) -> list[str]:
         "The columns left out that `with_text=True` would make features."
         return _text_features(self.frame, self.left_out)
 
 # %% ../nbs/03_tables.ipynb #bd174b8f
-def _open(
-    path: Path,
-    transpose: bool,
-    decimal: str | None,
-    encoding: str | None,
-    sep: str | None,
-    sheet: str | int | None,
-    header: bool | None,
-) -> tuple[Origin, str, dict[str, str]]:
-    "A file's body, a description of the file, and how it was read."
-    raw, kind, packed = read_bytes(path)
-    if kind == "npy":
-        body = array_body(npy_array(raw).T if transpose else npy_array(raw))
-        return Origin(raw, kind, packed, body, transpose), "NumPy array", {}
-    if kind == "parquet":
-        if transpose:
-            raise ValueError("A Parquet file has one sample in each row. Leave out --transpose.")
-        return Origin(raw, kind, packed, parquet_body(parquet_table(raw)), False), "Parquet", {}
-    if kind == "workbook":
-        name, values, names = sheet_values(raw, sheet)
-        cells, details = sheet_cells(values), {"sheet": name}
-        which = f", the largest of {len(names)}" if len(names) > 1 and sheet is None else ""
-        guesses = {"sheet": (source := f"sheet {name!r}{which}")}
-    else:
-        text, encoding, doubts = decode(raw, encoding)
-        cells = Lines(text, sep)
-        for doubt in doubts:
-            warnings.warn(doubt, DataWarning, stacklevel=3)
-        details = {"encoding": encoding, "separator": cells.separator}
-        source = f"{encoding} text separated by {cells.separator!r}"
-        guesses = {"encoding": f"{encoding} text", "sep": f"separated by {cells.separator!r}"}
-    body, around = sheet_body(cells, transpose, header, decimal)
-    line = "column" if transpose else "line"
-    guesses["header"] = f"names in {line} {body.header_line}" if body.header else "no header"
-    guesses["decimal"] = f"decimal mark {body.decimal!r}"
-    if around:
-        guesses["transpose"] = f"line(s) {list_first(sorted(around))} are no part of the table"
-    return Origin(raw, kind, packed, body, transpose, **details), source, guesses
-
-
 def _matching(patterns: list[str], names: list[str]) -> set[str]:
     "The names that these names or patterns pick."
-    known = set(names)
-    found = {p: [p] if p in known else [n for n in names if fnmatchcase(n, p)] for p in patterns}
+    known = dict.fromkeys(names)
+    found = {pattern: picked(pattern, known) for pattern in patterns}
     if unknown := [pattern for pattern, own in found.items() if not own]:
         raise ValueError(
-            f"There is no column {list_first(unknown, 50)}. "
+            f"There is no column {list_first(unknown, 10)}. "
             f"Check the spelling: the columns are {list_first(names, 10)}."
         )
     return set(chain(*found.values()))
@@ -110,7 +85,7 @@ def _matching(patterns: list[str], names: list[str]) -> set[str]:
 
 def _text_features(columns: Any, left_out: dict[str, str]) -> list[str]:
     "The columns left out as text whose values repeat, and so could be levels."
-    names = (name for name, why in left_out.items() if why == "text")
+    names = (name for name, why in left_out.items() if why in ("text", "describes the sample"))
     counts = {name: Counter(filter(None, columns[name])) for name in names}
     return [
         name
@@ -120,60 +95,67 @@ def _text_features(columns: Any, left_out: dict[str, str]) -> list[str]:
     ]
 
 
-def _stray_error(strays: dict[int, Strays], names: list[str], origin: Origin) -> ValueError:
-    "One error for all columns that have words among their numbers."
-    body, places = origin.body, []
-    for j, (i, cell, number) in strays.items():
-        where = f"Row {body.lines[i]}, column {names[j]!r}"
-        if origin.transpose:
-            where = f"Row {body.columns[j] + 1} ({names[j]!r}), column {body.lines[i]}"
-        more = f" (and {number - 1} more cell(s) there)" if number > 1 else ""
-        places.append(f"{where} holds {cell!r} among numbers{more}.")
-    words = dict.fromkeys(stray.cell for stray in strays.values())
-    return ValueError(
-        f"{' '.join(places)} Correct them, or pass --missing {shlex.join(list(words)[:5])} if "
-        "that means no value, or leave the columns out with --ignore or --columns."
-    )
+def _names(origin: Origin) -> list[str]:
+    return distinct_names(origin.body.header or [""] * len(origin.body.columns))
 
 
-def _read_columns(
-    origin: Origin, names: list[str], left_out: dict[str, str], wanted: bool, codes: list[str]
-) -> dict[str, Any]:
-    "Each column's numbers, or its text. Adds those that are no features to `left_out`."
-    body, strays = origin.body, {}
-    places = dict(zip(names, body.columns, strict=True))
-    plain = {j for j, values in body.parsed.numbers.items() if not np.isinf(values).any()}
-    cells = body.parsed.cells([j for j in body.columns if j not in plain])
-    marks = [parse_number(code, ".") for code in codes] + [
-        parse_number(c, body.decimal) for c in codes
-    ]
-    columns: dict[str, Any] = {}
-    for number, (name, j) in enumerate(places.items()):
-        if name in left_out:
-            continue
-        found = (
-            body.parsed.numbers[j]
-            if j in plain
-            else parse_column(name, cells[j], body.decimal, codes, wanted)
+def _checked_sep(sep: str | None) -> str | None:
+    sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep)
+    if sep is not None and (len(sep) != 1 or sep in '"\r\n\0' or not sep.isascii()):
+        raise ValueError(f"sep={sep!r} is not allowed. Use one plain character, 'tab' or 'space'.")
+    return sep
+
+
+def _made_wide(origin: Origin, long: list[str]) -> Origin:
+    if origin.transpose or len(set(long)) != 3 or len(long) != 3:
+        raise ValueError(
+            "--long takes three different columns, those of the sample, the feature and the value. "
+            "Leave out --transpose with it."
         )
-        if isinstance(found, Strays):
-            strays[number] = found
-        elif isinstance(found, str):
-            left_out[name] = found
-        else:
-            columns[name] = np.where(np.isin(found, np.array(marks, float)), np.nan, found)
-            why = why_no_feature(name, columns[name])
-            if why and not wanted and (origin.kind != "npy" or why == "empty"):
-                left_out[name] = why
-    if strays:
-        raise _stray_error(strays, names, origin)
-    cells |= body.parsed.cells([places[name] for name in left_out if places[name] not in cells])
-    texts = {name: [cell_text(cell) for cell in cells[places[name]]] for name in left_out}
-    return {name: texts[name] if name in texts else columns[name] for name in names}
+    names = _names(origin)
+    places = [names.index(min(_matching([name], names))) for name in long]
+    return origin._replace(body=widened(origin.body, names, places))
 
 
-def _listed(items: Any) -> list[str]:
-    return [str(item) for item in ([items] if np.isscalar(items) else items)]
+class LooksLong(DataWarning):
+    "The table has one value for each pair of a sample and a feature, and no other measurement."
+
+
+def _doubt_if_long(opened: Opened) -> None:
+    body = opened.upright
+    if body and body.header and (advice := long_advice(body, distinct_names(body.header))):
+        flag, values = advice
+        warnings.warn(
+            "The table looks long, with one measurement in each row. If each row is a sample of "
+            "its own, name the features with --columns. Otherwise leave out any --transpose, and "
+            f"name the columns of the sample, the feature and the value: {flag}",
+            LooksLong if values == 1 else DataWarning,
+            stacklevel=3,
+        )
+
+
+def _choose(
+    origin: Origin, columns: Any, ignore: Any, with_text: Any, codes: list[str]
+) -> tuple[Found, dict[str, str]]:
+    "The columns as numbers, levels or text, and why some are no features."
+    names, roles = _names(origin), origin.body.roles
+    if columns is None:
+        pairs = zip(names, origin.body.columns, strict=True)
+        left_out = {name: roles[j] for name, j in pairs if j in roles}
+    else:
+        left_out = dict.fromkeys(set(names) - _matching(listed(columns), names), "not chosen")
+    ignored = _matching(listed(ignore), names)
+    named = set() if isinstance(with_text, bool) else _matching(listed(with_text), names) - ignored
+    left_out |= dict.fromkeys(ignored, "ignored") | dict.fromkeys(named, "text")
+    own, unmatched = codes_by_column(codes, names)
+    for code in unmatched[:3]:
+        doubt = f"--missing {list_first([code])} names no column, and is taken as a whole."
+        warnings.warn(doubt, DataWarning, stacklevel=3)
+    found = read_columns(origin, own, left_out, columns is not None and with_text is not True)
+    for name in _text_features(found.columns, left_out) if with_text is True else named:
+        found.columns[name] = pd.Series(as_levels(found.columns[name], own[name]), dtype=object)
+        del left_out[name]
+    return found, {name: left_out[name] for name in names if name in left_out}
 
 # %% ../nbs/03_tables.ipynb #31726b5c
 def read_table(
@@ -186,40 +168,43 @@ def read_table(
     sep: str | None = None,  # the one character between cells, or "tab" or "space"
     sheet: str | int | None = None,  # of a workbook: its name, or its number from 1
     header: bool | None = None,  # whether the first row of the table names the columns
-    missing: Iterable[str | float] | float = (),  # further words or numbers that mean no value
+    missing: Any = (),  # words or numbers that mean no value, or a dict of these by column
     columns: Iterable[str] | None = None,  # names or patterns such as "LFQ *" of all features
     with_text: bool | Iterable[str] = False,  # text columns are features too: all, or these
+    long: Sequence[str] | None = None,  # the columns of sample, feature and value in a long table
+    skip: Iterable[int] = (),  # lines to leave out, counted from 1; columns if it is transposed
+    row_names: bool | None = None,  # whether a header that is one name short lacks its first
+    like: Mapping[str, Any] | None = None,  # the `recipe` of an earlier table, to settle doubts
 ) -> TableFile:
     "Read a table as people save it, and tell its number columns from the rest."
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal={decimal!r} is not allowed. Use '.' or ','.")
-    sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep)
-    if sep is not None and (len(sep) != 1 or sep in '"\r\n' or not sep.isascii()):
-        raise ValueError(f"sep={sep!r} is not allowed. Use one plain character, 'tab' or 'space'.")
-    origin, source, guesses = _open(Path(path), transpose, decimal, encoding, sep, sheet, header)
-    body = origin.body
-    names = distinct_names(list(body.header or [""] * len(body.columns)))
-    wanted = set(names) if columns is None else _matching(_listed(columns), names)
-    left_out = {name: "not chosen" for name in names if name not in wanted}
-    left_out |= dict.fromkeys(_matching(_listed(ignore), names), "ignored")
-    named = set() if isinstance(with_text, bool) else _matching(_listed(with_text), names)
-    named -= {name for name, why in left_out.items() if why == "ignored"}
-    left_out |= dict.fromkeys(named, "text")
-    strict, codes = columns is not None and with_text is not True, _listed(missing)
-    found = _read_columns(origin, names, left_out, strict, codes) if body.rows else {}
-    numbers = [name for name in found if name not in left_out]
-    for name in _text_features(found, left_out) if with_text is True else named & set(found):
-        found[name] = pd.Series(as_levels(found[name], codes), dtype=object)
-        del left_out[name]
-    if not found or len(left_out) == len(names):
-        raise ValueError(
-            f"No column of numbers was found ({source}). Check the file's layout, or pass --sep. "
-            "To fit columns of text, pass --with-text."
-        )
-    for doubt in suspect_codes(found[name] for name in numbers):
+    codes, like = as_codes(missing), like or {}
+    words = frozenset(code.rpartition("=")[2].lower() for code in codes)
+    marks = Marks(_checked_sep(sep), like.get("sep")), Marks(decimal, like.get("decimal"))
+    columns, skip = None if columns is None else listed(columns), map(int, listed(skip))
+    hints = Hints(header, row_names, frozenset(skip), words, frozenset(columns or ()))
+    opened = open_file(Path(path), Told(transpose, encoding, sheet, *marks, hints))
+    origin, body = opened.origin, opened.origin.body
+    for doubt in opened.doubts:
         warnings.warn(doubt, DataWarning, stacklevel=2)
-    left_out = {name: left_out[name] for name in names if name in left_out}
-    frame = pd.DataFrame(found)
-    return TableFile(
-        frame, left_out, body.header, source, body.skipped, body.lines, guesses, origin
-    )
+    recipe = {"sep": origin.separator or None, "decimal": body.decimal, "width": len(body.columns)}
+    if not body.header and like.get("width", len(body.columns)) != len(body.columns):
+        raise ValueError(
+            f"The table has {len(body.columns):,} columns without names, and the first one had "
+            f"{like['width']:,}. Pass a table with the same columns."
+        )
+    if long is not None and body.lines:
+        body = (origin := _made_wide(origin, listed(long))).body
+    elif columns is None and not with_text:
+        _doubt_if_long(opened)
+    (found, bounds, flags), left_out = _choose(origin, columns, ignore, with_text, codes)
+    if not body.lines or len(left_out) == len(found):
+        raise ValueError(
+            f"No column of numbers was found ({opened.source}). Check the file's layout, or pass "
+            "--sep. To fit columns of text, pass --with-text."
+        )
+    for doubt in suspect_codes({n: own for n, own in found.items() if isinstance(own, np.ndarray)}):
+        warnings.warn(doubt, DataWarning, stacklevel=2)
+    said = body.header, opened.source, body.skipped, body.lines, opened.guesses
+    return TableFile(pd.DataFrame(found), left_out, *said, origin, bounds, flags, recipe)

@@ -103,10 +103,10 @@ def test_a_likely_code_is_a_warning_and_can_be_declared(read, code):
 
 
 def test_all_troublesome_columns_come_in_one_error(read):
-    frame = changed(changed(NAMED, 3, "m1", "ND"), 7, "m4", "<LOD")
-    with pytest.raises(ValueError, match="Row 5, column 'm1'.*Row 9, column 'm4'.*--missing ND '<"):
+    frame = changed(changed(NAMED, 3, "m1", "ND"), 7, "m4", "too low")
+    with pytest.raises(ValueError, match="Row 5, column 'm1'.*Row 9, column 'm4'.*--missing ND 't"):
         read(frame)
-    assert read(frame, missing=["ND", "<LOD"]).features.shape == X.shape
+    assert read(frame, missing=["ND", "too low"]).features.shape == X.shape
 
 
 def test_columns_header_and_separator(read):

@@ -130,7 +130,8 @@ def test_log_and_a_code_for_missing(frame, capsys):
     intensities = np.exp(15 + FULL).round()
     pd.DataFrame(np.where(HOLES, 0, intensities)).add_prefix("LFQ ").to_csv("t.csv", index=False)
     assert main("fit t.csv --out out --log".split()) == 1
-    assert capsys.readouterr().err.count("--missing 0") == 2  # the warning, and the error
+    warning, error = capsys.readouterr().err.splitlines()
+    assert warning.endswith("--missing 0") and error.endswith("--missing 'LFQ 0=0'")
     run("fit t.csv --out out --log --missing 0")
     run("apply out/model.npz t.csv --out again")
     for path in "out/t.filled.csv", "out/completed.csv", "again/t.filled.csv":

@@ -120,7 +120,7 @@ def test_what_cannot_be_read_says_why(read, contents, message):
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     with open(tmp_path / "huge.csv", "wb") as file:
         file.truncate(2 * 10**9)  # sparse: it takes no disk
-    with pytest.raises(ValueError, match="2.0 GB, and the limit"):
+    with pytest.raises(ValueError, match="2,000,000,000 bytes, and the limit"):
         read_table(tmp_path / "huge.csv")
 
 

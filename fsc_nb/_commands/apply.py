@@ -16,11 +16,12 @@ import numpy as np
 from .causes import asked_of, completed, fill_options
 from .progress import working_on
 from .reading import Input, describe_input, given_options, read_input
+from .recipe import column_decimals, options_from
 from .results import TABLES, table_writers, write_results
 from .._files.models import read_state
-from .._files.outputs import check_destination
+from .._files.outputs import check_destination, holds_a_fit
 from .._runtime.levels import has_text
-from .._runtime.validation import list_first
+from ..core.messages import list_first
 from ..estimator import FusionSubspaceClustering
 
 # %% ../../nbs/commands/06_apply.ipynb #351fffdb
@@ -30,7 +31,7 @@ def _read_as_fitted(path: Path, model: FusionSubspaceClustering, options: dict[s
     read = read_input(path, columns=None if names is None else list(names), **options)
     if names is not None:
         if absent := [name for name in names if name not in read.X]:  # and were read as patterns
-            raise ValueError(f"There is no column {list_first(absent, 50)}. The model needs them.")
+            raise ValueError(f"There is no column {list_first(absent, 10)}. The model needs them.")
         return read._replace(X=read.X[names])
     if read.X.shape[1] != model.n_features_in_:
         raise ValueError(
@@ -40,28 +41,31 @@ def _read_as_fitted(path: Path, model: FusionSubspaceClustering, options: dict[s
     return read
 
 
+_FOR_FILLING = "limit", "max_uncertainty", "marked", "decimals"
+
+
 def run_apply(args: argparse.Namespace) -> None:
     "The `apply` command."
     check_destination([args.table, args.model], args.out, TABLES)
+    if holds_a_fit(args.out):
+        raise ValueError(f"{args.out} holds the results of a fit. Choose another --out.")
     with working_on(f"reading {args.model.name}"):
         model = FusionSubspaceClustering.load(args.model).set_params(n_jobs=-1)
         state = read_state(args.model, "FusionSubspaceClustering")
-    options = state.get("reading", {})
+    options = options_from(state.get("reading", {}), given_options(args) | asked_of(args))
     if levels := dict(state.get("levels", ())):
         text = [place for place, own in levels.items() if has_text({place: own})]
         options["with_text"] = [state["columns"][place] for place in text if state["columns"]]
-    asked = {name: options.pop(name, None) for name in ("limit", "max_uncertainty")} | asked_of(
-        args
-    )
-    read = _read_as_fitted(args.table, model, options | given_options(args))
+    asked = {name: options.pop(name) for name in _FOR_FILLING if name in options}
+    read = _read_as_fitted(args.table, model, options)
     read, filling = read._replace(ordered=model.ordered), fill_options(asked, read, model)
     print(*describe_input(read, 8), sep="\n", flush=True)
     warnings.filterwarnings("ignore", "X has feature names")  # the model has none to compare
     with working_on("labelling and filling"):
         labels = model.predict(read.X)
-        writers = table_writers(
-            read, model, labels, completed(read.X, read, model, **filling)[0], b""
-        )
+        filled = completed(read.X, read, model, **filling)[0]
+        decimals = column_decimals(read, asked.get("decimals"))
+        writers = table_writers(read, model, labels, filled, decimals)
     sizes = np.bincount(labels[labels >= 0], minlength=model.n_clusters_)
     print(f"The model's {len(sizes)} cluster(s) get {list_first(sizes, 12)} rows.")
     write_results(read, args.out, writers)

@@ -16,7 +16,8 @@ import pandas as pd
 from .reading import Input
 from .._runtime.causes import stacked_columns
 from .._runtime.filling import gain_from_order
-from .._runtime.validation import list_first
+from ..core.arrays import TINY
+from ..core.messages import list_first
 from ..estimator import FusionSubspaceClustering
 
 # %% ../../nbs/commands/08_causes.ipynb #8046bcd1
@@ -35,14 +36,29 @@ def censored_columns(args: argparse.Namespace, read: Input) -> dict[str, str] | 
     sides = _by_column("--censored", args.censored or [], list(read.numbers))
     if wrong := set(sides.values()) - {"left", "right"}:
         raise ValueError(f"--censored {min(wrong)} is not allowed. Use left, right or NAME=left.")
-    return sides or None
+    return (read.table.censored or {}) | sides or None
+
+
+def _cell_limits(read: Input, name: str, side: str, limit: float, asked: dict[str, Any]) -> Any:
+    "A blank cell is censored only if a flag says so of its column, and `<0.5` always is."
+    blank = np.inf if name in asked.get("marked", ()) else limit
+    if name not in read.table.bounds:
+        return blank
+    own = read.table.bounds[name][int(side == "left")]
+    return np.where(np.isfinite(own), (np.fmin if side == "left" else np.fmax)(own, limit), blank)
+
+
+def marked_columns(args: argparse.Namespace, read: Input) -> list[str]:
+    "The columns that are censored by their cells alone."
+    flagged = _by_column("--censored", args.censored or [], list(read.numbers))
+    return [name for name in read.table.bounds if name not in flagged]
 
 
 def fill_options(
     asked: dict[str, Any], read: Input, model: FusionSubspaceClustering
 ) -> dict[str, Any]:
     "The arguments of `complete`, from the values of --limit and --max-uncertainty."
-    most, limits = asked.get("max_uncertainty"), {}
+    most, limits = asked.get("max_uncertainty"), dict[str, Any]()
     if most is not None and not 0 <= most < np.inf:
         raise ValueError(f"--max-uncertainty {most} is not allowed. Use a share such as 0.9.")
     if asked.get("limit") and not model.censored:
@@ -52,7 +68,11 @@ def fill_options(
         limit = pd.to_numeric(text, errors="coerce")
         if not np.isfinite(limit) or read.log and limit <= 0:
             raise ValueError(f"--limit {text} is not allowed. Use a number such as 0.5.")
-        limits[name] = np.log(limit) if read.log else limit
+        limits[name] = limit
+    for name, side in model.censored.items() if isinstance(model.censored, dict) else ():
+        limits[name] = _cell_limits(read, name, side, limits.get(name, np.nan), asked)
+    if read.log:
+        limits = {name: np.log(np.maximum(own, TINY)) for name, own in limits.items()}
     return {"limits": limits or None, "max_uncertainty": most}
 
 

@@ -21,14 +21,16 @@ from fsc_nb._commands.causes import (
     censored_columns,
     completed,
     fill_options,
+    marked_columns,
     with_series,
 )
 from .progress import working_on
 from .reading import describe_input, given_options, noting, read_input
+from .recipe import recipe_of
 from .results import TABLES, table_writers, write_results
 from .._files.models import save_with_reading
 from .._files.outputs import check_destination
-from .._runtime.validation import list_first
+from ..core.messages import list_first
 from ..estimator import FusionSubspaceClustering
 from ..plots import plot_angles, plot_missing, plot_rows, plot_similarity
 
@@ -85,7 +87,8 @@ def run_fit(args: argparse.Namespace) -> None:
     model.set_params(
         censored=censored_columns(args, read), ordered=read.ordered, series=args.series
     )
-    filling = fill_options(asked_of(args), read, model)
+    asked = asked_of(args) | {"marked": marked_columns(args, read)}
+    filling, recipe = fill_options(asked, read, model), recipe_of(read, options | asked)
     with nullcontext() if model.verbose else working_on("finding the groups"), noting(read.doubts):
         warnings.filterwarnings("ignore", "Nothing is observed in row")  # said in other words
         model.fit(with_series(X, read, args.series))
@@ -95,14 +98,7 @@ def run_fit(args: argparse.Namespace) -> None:
     with working_on("filling"), noting(read.doubts):
         filled = completed(X, read, model, **filling)[0]
         picture = _summary(X, filled, model)
-        writers = table_writers(read, model, model.labels_, filled, picture)
-    assert read.table.origin
-    guessed = {
-        "header": read.table.header is not None,
-        "usual_decimal": read.table.origin.body.decimal,
-    }
-    writers["model.npz"] = lambda path: save_with_reading(
-        model, path, guessed | options | asked_of(args)
-    )
+        writers = table_writers(read, model, model.labels_, filled, recipe["decimals"], picture)
+    writers["model.npz"] = lambda path: save_with_reading(model, path, recipe)
     writers["summary.png"] = lambda path: path.write_bytes(picture)
     write_results(read, args.out, writers)

@@ -19,12 +19,22 @@ import numpy as np
 import pandas as pd
 
 from .progress import working_on
-from .._files.numerals import UnclearDecimal
-from .._runtime.validation import list_first
-from ..tables import TableFile, read_table
+from .._files.codes import missing_flag
+from ..core.messages import list_first
+from ..tables import LooksLong, TableFile, read_table
 
 # %% ../../nbs/commands/03_reading.ipynb #6390f734
-OPTIONS = ("transpose", "decimal", "encoding", "sep", "sheet", "header", "missing", "log")
+OPTIONS: tuple[str, ...] = (
+    "transpose",
+    "decimal",
+    "encoding",
+    "sep",
+    "sheet",
+    "header",
+    "missing",
+    "log",
+)
+OPTIONS += ("long", "skip", "row_names")
 
 
 class Input(NamedTuple):
@@ -66,24 +76,22 @@ def _logarithms(table: TableFile) -> pd.DataFrame:
     X = table.features.select_dtypes("number")
     if len(columns := X.columns[(X <= 0).any()]):
         raise ValueError(
-            f"--log needs positive values, and there are others in {list_first(columns, 20)}. "
-            "If zeros mean no value, pass --missing 0. Otherwise leave out --log or those columns."
+            f"--log needs positive values, and there are others in {list_first(columns, 3)}. "
+            "Leave out --log or those columns. If zeros mean no value in a column, declare that "
+            f"for it alone, as in {missing_flag([f'{columns[0]}=0'])}"
         )
     return table.features.assign(**dict(np.log(X).items()))
 
 
-def read_input(
-    path: Path, log: bool = False, usual_decimal: str | None = None, **options: Any
-) -> Input:
+def read_input(path: Path, log: bool = False, **options: Any) -> Input:
     "Read a table, and take logarithms if asked."
     doubts: list[str] = []
     with working_on(f"reading {path.name}"), noting(doubts):
+        warnings.simplefilter("error", LooksLong)  # its rows as samples would give nonsense
         try:
             table = read_table(path, **options)
-        except UnclearDecimal:
-            if not usual_decimal or not path.is_file():  # a pipe cannot be read again
-                raise
-            table = read_table(path, decimal=usual_decimal, **options)
+        except LooksLong as doubt:
+            raise ValueError(doubt) from None
     return Input(path, table, _logarithms(table) if log else table.features, log, doubts)
 
 # %% ../../nbs/commands/03_reading.ipynb #844ef6a7
@@ -124,7 +132,20 @@ def describe_input(read: Input, most: int) -> list[str]:
         *(f"Left out {list_first(names, most)}: {why}." for why, names in left_out.items()),
         *(f"Skipped {word} {list_first(lines, most)}: {why}." for why, lines in skipped.items()),
     ]
-    if left_out.keys() - {"text", "ignored", "not chosen"}:
+    if table.flags:
+        said.append(f"Numbers with the flag(s) {list_first(table.flags)} are taken as they stand.")
+    if table.bounds:
+        said.append(
+            f"Cells such as '<0.5' in {list_first(table.bounds, most)} are holes, and their fills "
+            "keep to the limit."
+        )
+    if table.origin and (samples := table.origin.body.samples):
+        absent = len(X) * (len(table.frame.columns) - len(table.origin.body.roles)) - len(samples)
+        said.append(
+            f"The {len(samples):,} lines are made wide (--long). {absent:,} pair(s) of sample and "
+            "feature have no line, and are filled in completed.csv alone."
+        )
+    if left_out.keys() - {"describes the sample", "text", "ignored", "not chosen"}:
         said.append("To choose the number columns yourself, pass --columns.")
     if lines := empty_lines(read):
         fate = "filled from the rows around" if read.ordered else "left empty"

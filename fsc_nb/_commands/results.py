@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/commands/05_results.ipynb #20040599
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,11 +15,13 @@ import pandas as pd
 
 from .progress import working_on
 from .reading import Input, line_word
+from .recipe import Decimals
 from .report import report
 from .suspects import suspect_table
-from .._files.filled import Origin, filled_bytes, filled_name
+from .._files.filled import column_fills, filled_bytes, filled_name
 from .._files.outputs import check_destination, write_csv, write_outputs
 from ..core.arrays import Ints
+from ..core.messages import shortened
 from ..estimator import FusionSubspaceClustering
 from ..tables import TableFile
 
@@ -42,26 +45,52 @@ def _label_table(read: Input, model: FusionSubspaceClustering, labels: Ints) -> 
 
 def _line_table(table: TableFile, labels: Ints) -> pd.DataFrame:
     "What became of each line of the input."
-    samples = pd.DataFrame({"sample": np.arange(len(labels)) + 1, "cluster": labels}, table.lines)
-    samples["status"] = np.where(labels < 0, "a sample with no number", "a sample")
+    assert table.origin
+    places = table.origin.body.samples or {line: i for i, line in enumerate(table.lines)}
+    own = np.array(list(places.values()))
+    samples = pd.DataFrame({"sample": own + 1, "cluster": labels[own]}, list(places))
+    samples["status"] = np.where(labels[own] < 0, "a sample with no number", "a sample")
     others = {line: f"skipped: {reason}" for line, reason in table.skipped.items()}
-    if table.origin and table.origin.body.header_line:
-        others[table.origin.body.header_line] = "the header"
+    others |= dict.fromkeys(table.origin.body.header_lines, "the header")
     lines = pd.concat([samples.astype(object), pd.DataFrame({"status": others})]).sort_index()
     return lines.rename_axis(line_word(table)).reset_index()
 
 
-def _own_table(read: Input, origin: Origin, completed: pd.DataFrame, labels: Ints) -> bytes:
+def _own_table(read: Input, completed: pd.DataFrame, labels: Ints, decimals: Decimals) -> Writers:
     "The user's file with its holes filled, except in rows that nothing is known of."
-    empty = (labels < 0) & (not read.ordered)
-    places = {name: completed.columns.get_loc(name) for name in read.X}
-    given = {j: read.table.frame[name].to_numpy() for name, j in places.items()}
-    fills = {j: np.where(empty, np.nan, completed[name]) for name, j in places.items()}
-    return filled_bytes(origin, given, fills)
+    origin, frame, empty = read.table.origin, read.table.frame, (labels < 0) & (not read.ordered)
+    assert origin
+    limited = {name: np.isfinite(own).any(0) for name, own in read.table.bounds.items()}
+    columns = [
+        column_fills(
+            origin.body,
+            frame.columns.get_loc(name),
+            frame[name].to_numpy(),
+            np.where(empty > limited.get(name, False), np.nan, completed[name]),
+            decimals.get(name),
+        )
+        for name in read.X
+    ]
+    name = filled_name(read.path, origin)
+    try:
+        contents = filled_bytes(origin, columns)
+    except Exception as error:  # whatever is odd about the file, the fit must not be lost
+        warnings.warn(
+            f"{name} could not be written ({shortened(repr(error), 200)}). The other results are "
+            "kept, and completed.csv has the fills. For a filled copy, save the table as CSV.",
+            stacklevel=2,
+        )
+        return {}
+    return {name: lambda path: path.write_bytes(contents)}
 
 
 def table_writers(
-    read: Input, model: FusionSubspaceClustering, labels: Ints, filled: pd.DataFrame, picture: bytes
+    read: Input,
+    model: FusionSubspaceClustering,
+    labels: Ints,
+    filled: pd.DataFrame,
+    decimals: Decimals,
+    picture: bytes = b"",
 ) -> Writers:
     "For each file, the function that writes it. `filled` is on the model's scale."
     table, origin = read.table, read.table.origin
@@ -72,12 +101,11 @@ def table_writers(
     completed[numbers.columns] = table.frame[numbers.columns].fillna(
         np.exp(numbers) if read.log else numbers
     )
+    for name, bounds in table.bounds.items():
+        completed[name] = np.clip(completed[name], *bounds)
     clusters, lines = _label_table(read, model, labels), _line_table(table, labels)
     suspects = suspect_table(read, model)
-    return {
-        filled_name(read.path, origin): lambda path: path.write_bytes(
-            _own_table(read, origin, completed, labels)
-        ),
+    return _own_table(read, completed, labels, decimals) | {
         "report.html": lambda path: path.write_text(
             report(read, model, labels, suspects, picture), "utf-8", "backslashreplace"
         ),

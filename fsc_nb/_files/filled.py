@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/files/11_filled.ipynb #2b0822df
+# %% ../../nbs/files/11_filled.ipynb #7a07a76b
 import gzip
 import io
 import re
-import zipfile
+import warnings
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,170 +17,164 @@ from typing import Any, NamedTuple
 import numpy as np
 import openpyxl
 import pandas as pd
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, MergedCell
-from openpyxl.styles import PatternFill
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-from .body import Body, npy_array, parquet_table
-from .cells import sheet_values
-from .lines import Lines, split_fields, unquoted
-from .numerals import cell_text, has_number, parse_number
+from .arrays import npy_array, parquet_table
+from .body import Body
+from .lines import Lines, quoted
+from .numerals import cell_text, has_number
+from .opening import Origin
+from .patching import Fill, patched_workbook
+from .spaced import text_cells
+from .workbooks import read_sheet
+from .xlsx import Place, is_xlsx
 from ..core.arrays import Floats
 
-# %% ../../nbs/files/11_filled.ipynb #b70cddd8
-class Origin(NamedTuple):
-    "What is needed to write a table back as it came."
+# %% ../../nbs/files/11_filled.ipynb #ee896bfc
+class Column(NamedTuple):
+    "The fills of one column, by their places in the sheet."
 
-    raw: bytes
-    kind: str  # "text", "workbook", "npy" or "parquet"
-    packed: bool  # with gzip
-    body: Body
-    transpose: bool
-    encoding: str = ""
-    separator: str = ""
-    sheet: str = ""
-
-
-class _Column(NamedTuple):
-    "The fills of one column, and their (row, column) places in the sheet."
-
-    places: list[tuple[int, int]]
-    values: list[Any]  # numbers, or the levels of a text column
+    fills: dict[Place, Any]  # numbers, or the levels of a text column
     decimals: int | None  # None if the column has all the digits of a float
-    example: tuple[int, int] | None  # the place of an observed value
+    example: Place | None  # of an observed value
 
 
-def _decimals(seen: Floats) -> int | None:
-    "The fewest decimals that all these values have."
+def decimals_of(values: Floats) -> int | None:
+    "The fewest decimals that all the finite values have."
+    seen = values[np.isfinite(values)]
     exact = (k for k in range(13) if np.allclose(seen.round(k), seen, rtol=1e-14, atol=0))
     return next(exact, None) if len(seen) else None
 
 
-def _columns(origin: Origin, given: dict[int, Floats], fills: dict[int, Floats]) -> list[_Column]:
-    "The fills of the table's columns with these numbers. A fill that is NaN is left out."
-    body, found = origin.body, []
-    for j, values in given.items():
-        seen = pd.notna(values)
-        decimals = _decimals(values[seen]) if values.dtype.kind == "f" else None
-        holes = np.flatnonzero(~seen & pd.notna(fills[j]))
-        pairs = [(body.rows[i], body.columns[j]) for i in (*holes, *np.flatnonzero(seen)[:1])]
-        pairs = [(b, a) for a, b in pairs] if origin.transpose else pairs
-        own = fills[j][holes] if decimals is None else fills[j][holes].round(decimals) + 0.0
-        found.append(
-            _Column(pairs[: len(holes)], own.tolist(), decimals, pairs[-1] if seen.any() else None)
-        )
-    return found
+def column_fills(body: Body, j: int, given: Any, fills: Any, decimals: int | None) -> Column:
+    "The fills of column number `j`, except those that are NaN or that have no cell in the file."
+    seen, key = pd.notna(given), body.columns[j]
+    holes = np.flatnonzero(~seen & pd.notna(fills))
+    own = fills[holes] if decimals is None else fills[holes].round(decimals) + 0.0
+    pairs = zip((body.place(i, key) for i in holes.tolist()), own.tolist(), strict=True)
+    example = body.place(int(seen.argmax()), key) if seen.any() else None
+    return Column({place: fill for place, fill in pairs if place}, decimals, example)
 
-# %% ../../nbs/files/11_filled.ipynb #e7a038a2
-_FORMULA = re.compile(r"""\s*(=(?!"[\w ]*"$)|@|[+-](?=.*[A-Za-z(])).""", re.DOTALL)
+# %% ../../nbs/files/11_filled.ipynb #83f68da4
+_ACTIVE = re.compile(r"""[|!"\[]|[\w)]\s*[+*^&]\s*[\w(]|\w\(|^[=@]""")
+
+
+def would_run(text: str) -> bool:
+    "Whether a spreadsheet would do more with this text than show it, or show an error."
+    text = text.strip()
+    if len(text) < 2 or text[0] not in "=@+-" or has_number([text]):
+        return False
+    if text[0] in "=@":
+        return not re.fullmatch(r'="[\w ]*"', text)  # the way to keep an id's leading zeros
+    return bool(_ACTIVE.search(re.sub(r"(?i)\b(log\d*|ln)\(", "(", text.lstrip("+- "))))
 
 
 def _numeral(value: float | str, decimals: int | None, percent: bool, decimal: str) -> str:
     "A fill in its column's style."
     if isinstance(value, str):
-        return value
+        return "'" * would_run(value) + value
     if percent:
         value, decimals = 100 * value, decimals and max(decimals - 2, 0)
     text = repr(value) if decimals is None else f"{value:.{decimals}f}"
     return text.replace(".", decimal) + "%" * percent
 
 
-def _guarded(field: str) -> str:
-    "A field that a spreadsheet would run, behind the apostrophe that keeps it text."
-    said = unquoted(field)
-    if not _FORMULA.match(said) or parse_number(said, ".") is not None or has_number([said]):
-        return field
-    return re.sub(r'^( *"?)', r"\1'", field)
+def _guards(sheet: Lines, i: int) -> dict[int, str]:
+    "The cells of a record that need an apostrophe, as they are written with it."
+    cells = zip(sheet.row(i), sheet.spans(i), strict=True)
+    return {
+        j: re.sub('^("?)', r"\1'", sheet.records[i][start:end].strip(" "))
+        for j, (cell, (start, end)) in enumerate(cells)
+        if would_run(str(cell))
+    }
 
 
-def _filled_text(origin: Origin, columns: list[_Column]) -> bytes:
+def _filled_text(origin: Origin, columns: list[Column]) -> bytes:
     errors = "surrogatepass" if re.match("(?i)utf.?(16|32)", origin.encoding) else "surrogateescape"
-    text = origin.raw.decode(origin.encoding, errors)
-    sheet, mark = Lines(text, origin.separator), origin.separator
-    changes: dict[int, dict[int, str]] = defaultdict(dict)
-    for places, values, decimals, example in columns:
+    text, mark = origin.raw.decode(origin.encoding, errors), origin.separator
+    sheet, suspect = text_cells(text, mark), re.compile(r"[=@|!(\[+*^&]|-.*\"\"").search
+    changes = defaultdict(
+        dict, {i: _guards(sheet, i) for i, x in enumerate(sheet.records) if suspect(x)}
+    )
+    for fills, decimals, example in columns:
         percent = bool(example and cell_text(sheet.row(example[0])[example[1]]).endswith("%"))
-        for (i, j), value in zip(places, values, strict=True):
+        for (i, j), value in fills.items():
             numeral = _numeral(value, decimals, percent, origin.body.decimal)
-            quoted = '"' + numeral.replace('"', '""') + '"'
-            changes[i][j] = _guarded(quoted if set(numeral) & {mark, *'"\r\n'} else numeral)
-    start = len(text) - len(text.lstrip("\ufeff"))
-    parts = re.split(r"(\r\n|\r|\n)", text[start:])  # lines, and their endings between them
-    suspect = re.compile(r"[=@]|[+-].*[A-Za-df-z(]").search
-    for i, first in reversed(list(enumerate(sheet.lines))):
-        if i not in changes and not suspect(sheet.records[i]):
-            continue
-        span = slice(2 * first - 2, 2 * (first + sheet.records[i].count("\n")) - 1)
-        record = "".join(parts[span])
-        before = sheet.fields(i) if i in sheet.stray else split_fields(record, mark)
-        fields = [*map(_guarded, before)] if suspect(record) else list(before)
-        for j, numeral in changes.get(i, {}).items():
-            fields += [""] * (j + 1 - len(fields))
-            fields[j] = numeral
-        if fields != before:
-            parts[span] = [mark.join(fields)]
-    return (text[:start] + "".join(parts)).encode(origin.encoding, errors)
+            changes[i][j] = quoted(numeral) if set(numeral) & {mark, *'"\r\n'} else numeral
+    start, end = len(text) - len(text.lstrip("\ufeff")), len(text.rstrip("\x00\x1a"))
+    parts = re.split(r"(\r\n|\r|\n)", text[start:end])  # lines, and their endings between them
+    for i in filter(changes.get, changes):
+        first = 2 * sheet.lines[i] - 2
+        last = first + 2 * sheet.records[i].count("\n")
+        lines = sheet.rewritten(i, changes[i]).split("\n", (last - first) // 2)
+        parts[first : last + 1 : 2] = lines
+    return (text[:start] + "".join(parts) + text[end:]).encode(origin.encoding, errors)
 
-# %% ../../nbs/files/11_filled.ipynb #08ffd11e
-_SHADE = "FFF2CC"
-
-
-def is_xlsx(raw: bytes) -> bool:
-    if not raw.startswith(b"PK"):
-        return False
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        return "xl/workbook.xml" in archive.namelist()
-
-
-def _filled_workbook(origin: Origin, columns: list[_Column]) -> bytes:
-    if is_xlsx(origin.raw):
-        macros = b"xl/vbaProject.bin" in origin.raw
-        book = openpyxl.load_workbook(io.BytesIO(origin.raw), rich_text=True, keep_vba=macros)
-        sheet = book[origin.sheet]
-    else:
-        sheet = (book := openpyxl.Workbook()).active
-        sheet.title = re.sub(r"[\\*?:/\[\]]", " ", origin.sheet)[:31]
-        for i, row in enumerate(sheet_values(origin.raw, origin.sheet)[1], 1):
-            for j, value in enumerate(row, 1):
-                if not isinstance(value, str):
-                    sheet.cell(i, j, value)
-                elif value:
-                    sheet.cell(i, j, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"
-    shade = PatternFill("solid", fgColor=_SHADE)
-    for places, values, _, example in columns:
-        style = sheet.cell(example[0] + 1, example[1] + 1).number_format if example else "General"
-        for (i, j), value in zip(places, values, strict=True):
-            if not isinstance(cell := sheet.cell(i + 1, j + 1), MergedCell):
-                cell.value, cell.fill, cell.number_format = value, shade, style
-                cell.data_type = "s" if isinstance(value, str) else "n"  # text is never a formula
+# %% ../../nbs/files/11_filled.ipynb #bf40acf2
+def _as_xlsx(origin: Origin) -> tuple[bytes, str]:
+    "A new workbook with the sheet's values, and the sheet's name in it."
+    sheet = (book := openpyxl.Workbook()).active
+    sheet.title = re.sub(r"[\\*?:/\[\]]", " ", origin.sheet)[:31]
+    for i, row in enumerate(read_sheet(origin.raw, origin.sheet).values, 1):
+        for j, value in enumerate(row, 1):
+            if not isinstance(value, str):
+                sheet.cell(i, j, value)
+            elif value:
+                sheet.cell(i, j, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"
     book.save(file := io.BytesIO())
-    return file.getvalue()
+    return file.getvalue(), sheet.title
 
-# %% ../../nbs/files/11_filled.ipynb #fac8b6f9
-def _filled_npy(origin: Origin, columns: list[_Column]) -> bytes:
+
+def _filled_workbook(origin: Origin, columns: list[Column]) -> bytes:
+    fills = {at: Fill(value, own.example) for own in columns for at, value in own.fills.items()}
+    book = (origin.raw, origin.sheet) if is_xlsx(origin.raw) else _as_xlsx(origin)
+    contents, kept = patched_workbook(*book, fills)
+    if kept:
+        warnings.warn(
+            f"{kept:,} hole(s) are formulas or merged cells, and stay as they are in the filled "
+            "copy. Their fills are in completed.csv.",
+            stacklevel=2,
+        )
+    return contents
+
+# %% ../../nbs/files/11_filled.ipynb #66ac038b
+def _storable(fills: list[Any], kind: Any) -> Any:
+    if np.dtype(kind).kind not in "iu":
+        return fills
+    least, most = np.iinfo(kind).min, np.iinfo(kind).max
+    return [min(max(round(fill), least), most) for fill in fills]
+
+
+def _filled_npy(origin: Origin, columns: list[Column]) -> bytes:
     array = npy_array(origin.raw)
-    for column in columns:
-        array[tuple(np.reshape(np.array(column.places, int), (-1, 2)).T)] = column.values
+    for fills, *_ in filter(lambda column: column.fills, columns):
+        array[*np.transpose(list(fills))] = _storable(list(fills.values()), array.dtype)
     np.save(file := io.BytesIO(), array)
     return file.getvalue()
 
 
-def _filled_parquet(origin: Origin, columns: list[_Column]) -> bytes:
+def _filled_parquet(origin: Origin, columns: list[Column]) -> bytes:
     import pyarrow
     import pyarrow.parquet
 
-    table = parquet_table(origin.raw)
-    for places, fills, decimals, _ in filter(lambda column: column.places, columns):
-        field = table.field(j := places[0][1])
+    table, changes = parquet_table(origin.raw), defaultdict[int, dict[int, Any]](dict)
+    for column in columns:
+        for (i, j), fill in column.fills.items():
+            changes[j][i] = fill
+    for j, fills in changes.items():
+        field, values = table.field(j), list(fills.values())
+        if pyarrow.types.is_null(field.type):
+            field = field.with_type(pyarrow.scalar(values[0]).type)
+        elif pyarrow.types.is_integer(field.type):
+            values = _storable(values, field.type.to_pandas_dtype())
         texts = table[j].cast(pyarrow.string()).to_pylist()  # every type of number casts from text
-        for (i, _), fill in zip(places, fills, strict=True):
-            texts[i] = _numeral(fill, decimals, False, ".")
-        if field.type == pyarrow.null():
-            field = field.with_type(pyarrow.scalar(fills[0]).type)
+        for i, value in zip(fills, values, strict=True):
+            texts[i] = str(value)
         table = table.set_column(j, field, pyarrow.array(texts).cast(field.type))
     pyarrow.parquet.write_table(table, file := io.BytesIO())
     return file.getvalue()
 
-
+# %% ../../nbs/files/11_filled.ipynb #267319f2
 _WRITERS = {
     "text": _filled_text,
     "workbook": _filled_workbook,
@@ -189,9 +183,9 @@ _WRITERS = {
 }
 
 
-def filled_bytes(origin: Origin, given: dict[int, Floats], fills: dict[int, Floats]) -> bytes:
-    "The file with these fills in the holes of the table's columns with these numbers."
-    contents = _WRITERS[origin.kind](origin, _columns(origin, given, fills))
+def filled_bytes(origin: Origin, columns: list[Column]) -> bytes:
+    "The file with these fills in its holes."
+    contents = _WRITERS[origin.kind](origin, columns)
     return gzip.compress(contents, 6, mtime=0) if origin.packed else contents
 
 
@@ -200,6 +194,6 @@ def filled_name(path: Path, origin: Origin) -> str:
     name = Path(re.sub(r"(?i)\.gz$", "", path.name) if path.is_file() else "table")
     usual = {"text": ".tsv" if origin.separator == "\t" else ".csv", "workbook": ".xlsx"}
     suffix = name.suffix or usual.get(origin.kind, f".{origin.kind}")
-    if origin.kind == "workbook" and suffix.lower() not in (".xlsx", ".xlsm"):
+    if origin.kind == "workbook" and not re.fullmatch(r"(?i)\.xl[st][xm]", suffix):
         suffix = ".xlsx"
     return f"{name.stem}.filled{suffix}" + ".gz" * origin.packed

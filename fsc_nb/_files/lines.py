@@ -6,137 +6,156 @@
 __all__ = []
 
 # %% ../../nbs/files/08_lines.ipynb #a06612f5
+import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
+from itertools import accumulate, chain
 from typing import Any
 
 import pandas as pd
 
 from .cells import Cell, Cells, Parsed
+from .limits import CELL_LINES, CELLS, COLUMNS, LINE_LENGTH, LINES
 from .numerals import USUAL_MISSING, has_number
 
 # %% ../../nbs/files/08_lines.ipynb #24af4697
-@cache
-def _field(separator: str) -> re.Pattern[str]:
-    "A field as it is written, after its separator."
-    mark = re.escape(separator)
-    before = " +" if separator == " " else mark
-    return re.compile(rf'{before}((?: *"(?:[^"]|"")*+(?:"|\Z))?[^{mark}]*)')
+def split_lines(text: str) -> list[str]:
+    "The lines of a file, once it is known to be text within the limits."
+    text = text.rstrip("\x00\x1a").lstrip("\ufeff")
+    if "\x00" in text:
+        raise ValueError("The file is not text. Save it as CSV, TSV, Excel or .npy.")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    LINES.check(text.count("\n"))
+    lines = text.split("\n")
+    LINE_LENGTH.check(len(longest := max(lines, key=len)))
+    COLUMNS.check(max(map(longest.count, _SEPARATORS)))
+    if len(longest) > COLUMNS.most:
+        COLUMNS.check(len(longest.split(None, COLUMNS.most)))
+    return lines
 
 
-def split_fields(line: str, separator: str) -> list[str]:
-    "A line's fields, with their quotes."
-    if separator == " ":
-        line = line.strip(" ")
-    elif '"' not in line:
-        return line.split(separator)
-    return _field(separator).findall(separator + line)
+def _split(record: str, separator: str) -> list[str]:
+    "A record's cells. If it ends inside quotes, the last one ends with a line break."
+    if '"' not in record:
+        return record.split() if separator == " " else record.split(separator)
+    try:
+        return next(csv.reader([record + "\n"], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        raise ValueError(
+            f"A cell has over {csv.field_size_limit():,} characters. "
+            "Shorten it, or check its quotes."
+        ) from None
 
-
-def unquoted(field: str) -> str:
-    "What a field says."
-    quoted = re.fullmatch(r' *"((?:[^"]|"")*+)"(.*)', field, re.DOTALL) if '"' in field else None
-    return quoted[1].replace('""', '"') + quoted[2] if quoted else field
-
-
-def _is_open(line: str, separator: str) -> bool:
-    "Whether a line ends inside quotes."
-    return bool(re.fullmatch(r' *"(?:[^"]|"")*+', split_fields(line, separator)[-1]))
-
-# %% ../../nbs/files/08_lines.ipynb #e3aa8a3b
+# %% ../../nbs/files/08_lines.ipynb #379f895b
 _SEPARATORS = "\t;|,"  # in order of trust, since a comma can be a decimal mark
 
 
-def _separator(lines: list[str]) -> str:
-    "The best separator for these first lines of a file."
-    lines = [line for line in lines if line.strip()[:1] not in "#"]
+def _score(lines: list[str], separator: str) -> int:
+    rows = [_split(line, separator) for line in lines]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if 2 * widths.total() <= len(rows):
+        return -1
+    width = widths.most_common(1)[0][0]
+    usual = [row for row in rows if len(row) == width][-20:]
+    named = any(0 <= width - len(r) <= (width > 2) and not has_number(r[:200]) for r in rows[:30])
+    return sum(has_number([cell]) for row in usual for cell in row[-200:]) * (10 if named else 1)
 
-    def numbers(separator: str) -> int:
-        rows = [split_fields(line, separator) for line in lines]
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        if 2 * widths.total() <= len(rows):
-            return -1
-        usual = [row for row in rows if len(row) == widths.most_common(1)[0][0]][-20:]
-        return sum(has_number([unquoted(field)]) for row in usual for field in row[-200:])
 
-    scores = {separator: numbers(separator) for separator in _SEPARATORS}
+def find_separator(lines: list[str], usual: str | None = None) -> str:
+    "The separator of a file. `usual` is that of an earlier one, which serves if it can."
+    if hint := _HINT.fullmatch(lines[0]):
+        return hint[1]
+    lines = [line for line in lines[:200] if line.strip()[:1] not in "#"]
+    scores = {separator: _score(lines, separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > 0 or numbers(" ") <= scores[best] else " "
+    if usual and _score(lines, usual) > 0 and 2 * _score(lines, usual) >= scores[best]:
+        return usual
+    return best if scores[best] > 0 or _score(lines, " ") <= scores[best] else " "
 
-# %% ../../nbs/files/08_lines.ipynb #6ae27202
-_LONGEST_CELL = 200  # lines
+
+_HINT = re.compile(r'"?sep=([^"\s]|\t)"?[ \t]*')  # Excel's own convention
+
+# %% ../../nbs/files/08_lines.ipynb #eb223d11
+def _record_length(lines: list[str], separator: str, usual: int) -> int | None:
+    "How many of these lines the first record spans, or None if its open quote is stray."
+    if not any('"' in line for line in lines[1:]):
+        return None
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        next(reader)
+    except csv.Error:
+        return None
+    rows = (line.split(separator) for line in lines[: reader.line_num])
+    return None if all(len(row) == usual and has_number(row) for row in rows) else reader.line_num
+
+
+Span = tuple[int, int]
 # Earlier versions of pandas round some numbers wrongly unless they are asked not to.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
-def _end_of_record(lines: list[str], start: int, separator: str, usual: int) -> int | None:
-    "The line on which the quote that is open at `start` closes, or None if it is stray."
-    if all(line.count(separator) >= usual for line in lines[start : start + 2]):
-        return None
-    for end in range(start + 1, min(start + _LONGEST_CELL, len(lines))):
-        if '"' in lines[end] and not _is_open(
-            joined := "\n".join(lines[start : end + 1]), separator
-        ):
-            spanning = (field for field in split_fields(joined, separator) if "\n" in field)
-            return end if all(field.rstrip().endswith('"') for field in spanning) else None
-    return None
-
-
 class Lines(Cells):
     "The records of a text file, which are split into cells only when asked for."
 
-    def __init__(self, text: str, separator: str | None = None) -> None:
-        lines = text.rstrip("\x00\x1a").lstrip("\ufeff")
-        if "\x00" in lines:
-            raise ValueError("The file is not text. Save it as CSV, TSV, Excel or .npy.")
-        if "\r" in lines:
-            lines = lines.replace("\r\n", "\n").replace("\r", "\n")
-        self.records = lines.split("\n")
-        hint = re.fullmatch(r'"?sep=(.)"?[ \t]*', self.records[0])  # Excel's own convention
-        self.separator = mark = separator or (hint[1] if hint else _separator(self.records[:200]))
-        self.lines, self.stray = list(range(1, len(self.records) + 1)), set[int]()
-        self._quoted = '"' in lines
+    def __init__(self, lines: list[str], separator: str) -> None:
+        self.records, self.separator, self.stray = lines, separator, set[int]()
+        self.lines = list(range(1, len(lines) + 1))
+        self.widths = [line.count(separator) + 1 for line in lines]
+        self._quoted = any('"' in line for line in lines)
         if self._quoted:
             self._join_records()
-        if self._quoted or mark == " ":
-            self.widths = [len(self.fields(i)) for i in range(len(self.records))]
-        else:
-            self.widths = [record.count(mark) + 1 for record in self.records]
-        nothing = mark + ' \t"\xa0'
+        COLUMNS.check(max(self.widths))
+        CELLS.check(max(self.widths) * len(self.widths))
+        nothing = separator + ' \t"\xa0'
         self.blank = [not record.lstrip(nothing) for record in self.records]
-        self.blank[0] |= bool(hint)
+        self.blank[0] |= bool(_HINT.fullmatch(lines[0]))
 
     def _join_records(self) -> None:
         "Join the lines that one quoted cell spans, and note the stray quotes."
-        lines, mark, start = self.records, self.separator, 0
-        counts = Counter(line.count(mark) for line in lines[:200] if mark in line)
-        usual = max(counts, key=counts.__getitem__, default=0)
-        self.records, self.lines = [], []
+        lines, widths, mark, start = self.records, self.widths, self.separator, 0
+        usual = Counter(width for width in widths[:200] if width > 1).most_common(1) or [(1, 0)]
+        self.records, self.lines, self.widths = [], [], []
         while start < len(lines):
-            end: int | None = start
-            if '"' in lines[start] and _is_open(lines[start], mark):
-                end = _end_of_record(lines, start, mark, usual)
-            if end is None:
-                self.stray.add(len(self.records))
-            self.records.append("\n".join(lines[start : (end or start) + 1]))
+            record, width, length = lines[start], widths[start], 1
+            if '"' in record and (cells := _split(record, mark))[-1].endswith("\n"):
+                if (
+                    length := _record_length(lines[start : start + CELL_LINES], mark, usual[0][0])
+                    or 0
+                ):
+                    width = len(_split(record := "\n".join(lines[start : start + length]), mark))
+                else:
+                    self.stray.add(len(self.records))
+            elif '"' in record:
+                width = len(cells)
+            self.records.append(record)
+            self.widths.append(width)
             self.lines.append(start + 1)
-            start = (end or start) + 1
-
-    def fields(self, i: int) -> list[str]:
-        "The fields of record `i` as they are written."
-        record = self.records[i]
-        return (
-            record.split(self.separator)
-            if i in self.stray
-            else split_fields(record, self.separator)
-        )
+            start += length or 1
 
     def row(self, i: int) -> list[Cell]:
-        return [*(self.fields(i) if i in self.stray else map(unquoted, self.fields(i)))]
+        record, mark = self.records[i], self.separator
+        return [*(record.split(mark) if i in self.stray else _split(record, mark))]
+
+    def spans(self, i: int) -> list[Span]:
+        "Where each cell of record `i` is written, with its quotes."
+        pieces = self.records[i].split(self.separator)
+        starts = [0, *accumulate(len(piece) + 1 for piece in pieces)]
+        ends = list(accumulate(str(cell).count(self.separator) + 1 for cell in self.row(i)))
+        return [(starts[a], starts[b] - 1) for a, b in zip([0, *ends], ends, strict=False)]
+
+    def rewritten(self, i: int, changes: dict[int, str]) -> str:
+        "Record `i` with this text in some of its cells. Spaces around a cell stay."
+        record = self.records[i]
+        fields = [record[start:end] for start, end in self.spans(i)]
+        fields += [""] * (max(changes) + 1 - len(fields))
+        for j, text in changes.items():
+            old = fields[j].strip(" ")
+            fields[j] = fields[j].replace(old, text, 1) if old else fields[j] + text
+        return self.separator.join(fields)
 
     def comma_rows(self, rows: list[int]) -> Iterator[int]:
         if self.separator != ",":
@@ -147,36 +166,42 @@ class Lines(Cells):
     def parse(self, rows: list[int], decimal: str, as_text: list[int]) -> Parsed:
         if self.separator in (" ", decimal) or not rows:
             return super().parse(rows, decimal, as_text)
-        records = [self._requoted(i) if i in self.stray else self.records[i] for i in rows]
+        records = (self._requoted(i) if i in self.stray else self.records[i] for i in rows)
         width = max(self.widths[i] for i in rows)
-        body = "\n".join([self.separator * (width - 1), *records, ""]).encode()
-        options: dict[str, Any] = {"sep": self.separator, "header": 0, "names": range(width)}
-        options |= {"skip_blank_lines": False, "skipinitialspace": True, "low_memory": False}
-        frame = pd.read_csv(
-            io.BytesIO(body),
-            dtype=dict.fromkeys(as_text, object),
-            na_values={j: () if j in as_text else USUAL_MISSING for j in range(width)},
-            keep_default_na=False,
-            decimal=decimal,
-            **_EXACT,
-            **options,
-        )
-
-        def cells(columns: list[int]) -> dict[int, list[Cell]]:
-            known = {j: frame[j] for j in columns if j in as_text and j < width}
-            if others := [j for j in columns if j not in known and j < width]:
-                again = io.BytesIO(body)
-                known |= pd.read_csv(
-                    again, usecols=others, dtype=object, na_filter=False, **options
-                )
-            return {
-                j: known[j].fillna("").tolist() if j < width else [""] * len(rows) for j in columns
-            }
-
-        plain = (j for j in range(width) if frame[j].dtype.kind in "fiu")
-        return Parsed({j: frame[j].to_numpy(float) for j in plain}, cells)
+        body = "\n".join(chain([self.separator * (width - 1) or "x"], records, [""])).encode()
+        return _parse(body, self.separator, (len(rows), width), decimal, set(as_text))
 
     def _requoted(self, i: int) -> str:
         "A record with stray quotes, in a form that pandas reads as we do."
-        fields = ('"' + f.replace('"', '""') + '"' if '"' in f else f for f in self.fields(i))
-        return self.separator.join(fields)
+        cells = self.records[i].split(self.separator)
+        return self.separator.join(quoted(cell) if '"' in cell else cell for cell in cells)
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+# %% ../../nbs/files/08_lines.ipynb #6ae27202
+def _parse(body: bytes, separator: str, shape: Span, decimal: str, as_text: set[int]) -> Parsed:
+    "The columns of a table whose first line only sets its width."
+    n, width = shape
+    options: dict[str, Any] = {"sep": separator, "header": 0, "names": range(width)}
+    options |= {"skip_blank_lines": False, "skipinitialspace": True, "low_memory": False}
+    frame = pd.read_csv(
+        io.BytesIO(body),
+        dtype=dict.fromkeys(as_text, object),
+        na_values={j: () if j in as_text else USUAL_MISSING for j in range(width)},
+        keep_default_na=False,
+        decimal=decimal,
+        **_EXACT,
+        **options,
+    )
+
+    def cells(columns: list[int]) -> dict[int, list[Cell]]:
+        known = {j: frame[j] for j in columns if j in as_text and j < width}
+        if others := [j for j in columns if j not in known and j < width]:
+            again = io.BytesIO(body)
+            known |= pd.read_csv(again, usecols=others, dtype=object, na_filter=False, **options)
+        return {j: known[j].fillna("").tolist() if j < width else [""] * n for j in columns}
+
+    plain = (j for j in range(width) if frame[j].dtype.kind in "fiu")
+    return Parsed({j: frame[j].to_numpy(float) for j in plain}, cells)

@@ -15,7 +15,7 @@ import numpy as np
 
 from .cells import Cell
 
-# %% ../../nbs/files/01_numerals.ipynb #a30cb797
+# %% ../../nbs/files/01_numerals.ipynb #2fb82a76
 _MISSING = {"", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "<na>"}
 _MISSING |= {"?", "-", "--", "---", "–", "—", ".", "\\n", "#n/a", "#na", "#null!", "#div/0!"}
 _MISSING |= {"#value!", "#ref!", "#num!", "#name?"}
@@ -36,11 +36,33 @@ USUAL_MISSING = [
 ]  # for pandas
 
 
-def is_missing(cell: Cell) -> bool:
-    "Whether a cell is one of the usual ways to say that there is no value."
-    return cell.strip().lower() in _MISSING if isinstance(cell, str) else cell != cell
+_NO_VALUE = re.compile(r":( ?[a-z@]{1,3})?|\.{2,}|…|[-–—]{2,}|\*+|\[[xcz]\]|\((X|D|NA)\)")
 
-# %% ../../nbs/files/01_numerals.ipynb #470b6821
+
+def is_plainly_missing(text: str) -> bool:
+    "Whether text says that there is no value, even in a column of text."
+    return text.strip().lower() in _MISSING
+
+
+def is_missing(cell: Cell) -> bool:
+    "Whether a cell among numbers is one of the usual ways to say that there is no value."
+    if not isinstance(cell, str):
+        return cell != cell
+    return is_plainly_missing(cell) or bool(_NO_VALUE.fullmatch(cell.strip()))
+
+# %% ../../nbs/files/01_numerals.ipynb #f8718024
+_FLAGGED = re.compile(
+    r"(.{0,40}[\d%])(\s*[*#†‡]+|\s+(?:(?=[a-z])b?c?d?e?f?p?r?s?u?z?|[inEJPR])|\s*[(\[][A-Za-z][)\]])"
+    r"|([-+]?\d{0,20}[.,]\d{1,20})([bcepruEJPR])"
+)
+
+
+def split_flag(text: str) -> tuple[str, str]:
+    "A cell without its flag, and the flag with the space before it."
+    found = _FLAGGED.fullmatch(text.strip())
+    return (found[1] or found[3], found[2] or found[4]) if found else (text, "")
+
+# %% ../../nbs/files/01_numerals.ipynb #a6e4f608
 _WHOLE = r"(\d+|[1-9]\d{0,2}(G\d{2,3})*G\d{3})"  # G stands between thousands
 _NUMERAL = rf"[+-]?({_WHOLE}(D\d*)?|D\d+)([eE][+-]?\d+)?"  # D is the decimal mark
 _PATTERNS = {
@@ -60,7 +82,14 @@ def parse_number(cell: Cell, decimal: str) -> float | None:
             pass
     if is_missing(cell):
         return np.nan
-    text = unicodedata.normalize("NFKC", cell).replace("−", "-").strip().removeprefix("'")
+    if len(cell) > 400:
+        return None
+    text = (
+        unicodedata.normalize("NFKC", split_flag(cell)[0])
+        .replace("−", "-")
+        .strip()
+        .removeprefix("'")
+    )
     text = re.sub(r'^="(.*)"$', r"\1", re.sub(r"^\((.*)\)$", r"-\1", text))  # (5) is -5 in accounts
     scale = 100 if text.endswith("%") else 1
     text = re.sub(r"\s*[$€£¥%]\s*", "", text)
@@ -88,12 +117,23 @@ def cell_text(cell: Cell) -> str:
         else f"{cell:.15g}"
     )
 
-# %% ../../nbs/files/01_numerals.ipynb #f9c55b0a
-class UnclearDecimal(ValueError):
-    "No cell tells which decimal mark a file has."
+# %% ../../nbs/files/01_numerals.ipynb #6a434f0e
+_LIMIT = r"[LU]?L?O[DQ]|[MRIP]?[DQR]L|L[DQ]|LOR"
+_CENSORED = re.compile(r"([<≤＜>≥＞])=?\s*(.{1,40})|(?i:BL[DQ]|BLO[DQ]|B[DQ]L)")
 
 
-def decimal_mark(cells: Iterable[Cell]) -> str:
+def censored_at(cell: Cell, decimal: str) -> tuple[str, float] | None:
+    "The side on which a cell is censored, and its limit or NaN; None for any other cell."
+    if not isinstance(cell, str) or not (found := _CENSORED.fullmatch(cell.strip())):
+        return None
+    named = not found[2] or re.fullmatch(_LIMIT, found[2].replace(".", "").upper())
+    limit = np.nan if named else parse_number(found[2], decimal)
+    if limit is None or not named and not math.isfinite(limit):
+        return None
+    return "right" if found[1] in (">", "≥", "＞") else "left", limit
+
+# %% ../../nbs/files/01_numerals.ipynb #79d433bc
+def decimal_mark(cells: Iterable[Cell], usual: str | None = None) -> str:
     "The decimal mark that most cells need."
     votes, doubtful = {".": 0, ",": 0}, None
     for cell in cells:
@@ -101,12 +141,16 @@ def decimal_mark(cells: Iterable[Cell]) -> str:
             point, comma = parse_number(cell, "."), parse_number(cell, ",")
             votes["."] += comma is None and point is not None
             votes[","] += point is None and comma is not None
-            doubtful = doubtful or (cell if None not in (point, comma) else None)
+            if None not in (point, comma):
+                doubtful = doubtful or cell
+                votes[usual or "."] += bool(usual and usual in cell)
             if max(votes.values()) >= 1000:
                 break
-    if any(votes.values()) or doubtful is None:
+    if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    raise UnclearDecimal(
+    if usual or doubtful is None:
+        return usual or "."
+    raise ValueError(
         f"{doubtful!r} could be a decimal or a whole number in thousands, and no other cell "
         "tells. Give the decimal mark: --decimal . or --decimal , (decimal= in read_table)."
     )

@@ -62,6 +62,11 @@ def _set_aside(path: Path) -> Path:
     return path.rename(next(name for name in names if not os.path.lexists(name)))
 
 
+def holds_a_fit(out: Path) -> bool:
+    "Whether `fit` has written its results to this folder."
+    return "model.npz" in (_read_record(out / _RECORD) or {}) and (out / "model.npz").exists()
+
+
 def write_outputs(out: Path, writers: dict[str, Callable[[Path], object]]) -> dict[str, Path]:
     "Write all files under scratch names, and only then put them in place. Returns those set aside."
     out.mkdir(parents=True, exist_ok=True)
@@ -87,7 +92,7 @@ def write_outputs(out: Path, writers: dict[str, Callable[[Path], object]]) -> di
 def _as_text(value: object) -> object:
     "Text that a spreadsheet would run as a formula, behind the apostrophe that keeps it text."
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return value if value == "-" or re.fullmatch(r"[+-][\d.,]+", value) else "'" + value
+        return value if re.fullmatch(r"-+|[+-][\d.,]+([eE][+-]?\d+)?%?", value) else "'" + value
     return value
 
 

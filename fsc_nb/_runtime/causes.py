@@ -15,8 +15,9 @@ import pandas as pd
 
 from .blocks import is_dask
 from .levels import Levels
-from .validation import DataWarning, check_choice, list_first
+from .validation import DataWarning, check_choice
 from ..core.arrays import Floats, Ints, Mask
+from ..core.messages import list_first
 
 # %% ../../nbs/runtime/09_causes.ipynb #4fa08ecc
 def _place(key: Any, X: Any, d: int, argument: str) -> int:

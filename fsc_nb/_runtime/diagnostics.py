@@ -13,9 +13,10 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from .fitting import TableFit
-from .validation import DataWarning, TableStatistics, list_first
+from .validation import DataWarning, TableStatistics
 from ..core.arrays import Ints
 from ..core.constants import STRONG_EVIDENCE, WILD_SHARES
+from ..core.messages import list_first
 from ..core.method import Settings
 from ..core.selection import max_clusters
 

@@ -6,7 +6,6 @@
 __all__ = ['DataWarning']
 
 # %% ../../nbs/runtime/00_validation.ipynb #dbf66cf3
-from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -18,16 +17,14 @@ from sklearn.utils.validation import check_array, validate_data
 
 from .blocks import Table, is_dask, map_rows, sum_rows
 from ..core.arrays import Floats, Ints, random_stream
+from ..core.messages import list_first
 
 # %% ../../nbs/runtime/00_validation.ipynb #010e05fb
 class DataWarning(UserWarning):
     "The table can be used, but something about it limits what the result means."
 
 # %% ../../nbs/runtime/00_validation.ipynb #dd58e9e3
-def list_first(items: Iterable[Any], most: int = 5) -> str:
-    "The first few of `items`, for a message."
-    shown = [repr(item) if isinstance(item, str) else str(item) for item in items]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+#| exporti
 
 # %% ../../nbs/runtime/00_validation.ipynb #8b032625
 def _numeric_frame(frame: pd.DataFrame) -> pd.DataFrame:
