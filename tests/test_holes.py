@@ -59,6 +59,15 @@ def test_orders_of_magnitude():
     assert np.mean((ratio < 0.1) | (ratio > 10)) < 0.005
 
 
+def test_heavy_tails_are_followed_far_beyond_the_range():
+    rng = np.random.default_rng(0)
+    truth = np.exp(rng.normal(rng.normal(5, 2, (500, 1)), 0.2, (500, 4)))
+    X, high = truth.copy(), truth[:, 0] > np.quantile(truth[:, 0], 0.8)
+    X[high, -1] = np.nan
+    assert truth[:, -1].max() > 30 * np.nanmax(X[:, -1])
+    assert_allclose(SubspaceImputer().fit_transform(X)[:, -1].max(), truth[:, -1].max(), rtol=0.6)
+
+
 def test_intervals_widen_beyond_the_range_and_cover():
     case = planted_holes("dropout", 0)
     model = SubspaceImputer().fit(case.X)

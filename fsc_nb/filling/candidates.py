@@ -18,7 +18,7 @@ from .columns import Columns
 from .context import Context
 from .local import LocalModels
 from .normal import Factors, Normal, fit_factors, fit_normal
-from .scales import Scale
+from .scales import Scale, fit_scale
 from .series import Chain, Level, fit_chain, fit_level
 
 # %% ../../nbs/filling/13_candidates.ipynb #b10dffc9
@@ -65,16 +65,26 @@ class Member(NamedTuple):
         return np.hstack([part.draws(own, context.first, 1, rng)[0] for part, (own, _) in pieces])
 
 
-def fit_members(X: Floats, context: Context, scales: list[Scale]) -> list[Member]:
-    "The one Gaussian on each scale; then for rows in order the autoregressions and the levels."
+def members_on(X: Floats, context: Context, scale: Scale) -> list[Member]:
+    "The one Gaussian; then for rows in order the autoregression and the level."
     wide, members = X.shape[1] > WIDE_TABLE, []
     one = Censored if context.side.any() else Factors if wide else Normal
     for kind in [one] if context.first.all() else [one, Chain, Level]:
         count = X.shape[1] // _BATCH if wide and kind in (Censored, Chain) else 1
-        for scale in scales:
-            pieces = _pieces(scale.apply(X), context, count)
-            members.append(Member(scale, [_FITS[kind](*piece) for piece in pieces]))
+        pieces = _pieces(scale.apply(X), context, count)
+        members.append(Member(scale, [_FITS[kind](*piece) for piece in pieces]))
     return members
+
+
+def fit_members(X: Floats, context: Context, groups: Ints, offsets: Floats) -> list[Member]:
+    "Each kind of model with logarithms, if any column has an offset, and then without."
+    plain = members_on(X, context, own := fit_scale(X, groups, 0 * offsets))
+    if not offsets.any():
+        return plain
+    fills = own.mean + own.unit * plain[0].estimates(own.apply(X), context)[0]
+    knee = np.where(np.isnan(X), fills, X).max(0, initial=0)
+    bent = members_on(X, context, fit_scale(X, groups, offsets)._replace(knee=knee))
+    return [member for pair in zip(bent, plain, strict=True) for member in pair]
 
 # %% ../../nbs/filling/13_candidates.ipynb #ca51945d
 def in_standard_units(columns: Columns, column: Ints, scale: Scale, moments: Floats) -> Floats:

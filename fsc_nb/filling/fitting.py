@@ -30,7 +30,7 @@ from .filler import Filler, determined, subspace_estimates, within_reach
 from .held_out import hold_out, log_odds
 from .local import fit_local
 from .relations import find_relations
-from .scales import Scale, choose_offsets, fit_scale
+from .scales import Scale, choose_offsets
 
 # %% ../../nbs/filling/05_fitting.ipynb #cf247922
 class _Trials(NamedTuple):
@@ -188,7 +188,7 @@ def _relations(Z: Floats, members: list[Member]) -> Floats:
 def _untested(X: Floats, columns: Columns, groups: Ints, context: Context, sides: Ints) -> Filler:
     "The filler of a table with too few entries to hold any out: the one Gaussian alone."
     d = X.shape[1]
-    members = fit_members(X, context, [fit_scale(X, groups, np.zeros(d))])
+    members = fit_members(X, context, groups, np.zeros(d))
     candidates = _with_local(X, context, columns, members, 0, 0)
     weights = np.eye(len(members) + len(WIDTHS) + 1)[:, [candidates.main] * d]
     factors, errors = np.ones((2, d)), np.full((2, d), np.nan)
@@ -215,9 +215,9 @@ def fit_filler(
     X = columns.sound(X)
     holes = np.isnan(X)
     context = make_context(X.shape, sides, first=first).excusing(holes & ~np.isnan(given))
-    scales = [fit_scale(X, groups, c) for c in (offsets, 0 * offsets)[: 1 + offsets.any()]]
-    members = fit_members(X, context, scales)
-    odds = log_odds(members[0].estimates(scales[0].apply(X), context)[0], holes)
+    members = fit_members(X, context, groups, offsets)
+    scale = members[0].scale
+    odds = log_odds(members[0].estimates(scale.apply(X), context)[0], holes)
     folds = list(hold_out(holes, groups, odds * (sides == 0), first is not None))
     if not folds:
         return _untested(X, columns, groups, context, sides)
@@ -228,7 +228,7 @@ def fit_filler(
     factors, share, reported = np.ones((2, d)), 0.0, fills
     varies, leverage = (
         columns.unit[trials.column] > 0,
-        _leverage(fills, trials.column, columns, scales[0]),
+        _leverage(fills, trials.column, columns, scale),
     )
     if model := subspaces(X, *_signs(fills, trials, leverage)):
         if model.scaling.wild and wild is None:  # start again, without the wild cells

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Floats, some_columns
 from .blending import blend_weights
-from .candidates import fit_members
+from .candidates import members_on
 from .columns import fit_columns
 from .context import make_context
 from .held_out import hold_out
@@ -29,7 +29,7 @@ def order_gain(X: Floats) -> float:
     if held is None or held.sum() < 20:
         return 0.0
     scale, reduced = fit_scale(X, groups, choose_offsets(X)), np.where(held, np.nan, X)
-    members, Z = fit_members(reduced, context, [scale]), scale.apply(reduced)
+    members, Z = members_on(reduced, context, scale), scale.apply(reduced)
     errors = np.array([(m.estimates(Z, context)[0] - scale.apply(X))[held] for m in members])
     without, within = errors[0] ** 2, np.square(blend_weights(errors, np.ones(held.sum())) @ errors)
     clear = (without - within).mean() > 3 * (without - within).std() / np.sqrt(held.sum())
