@@ -54,6 +54,10 @@ EXPORTS = {
         [f"{way} {year}" for way in ("in", "out") for year in (2019, 2020, 2021)],
     ),
     "few units": (under(HEAD, "unit,mg/L,-,-,%,-,-"), PLAIN),
+    "dashes for units": (under(HEAD, ",-,-,-,-,-,-"), PLAIN),
+    "ids under the names": (under(HEAD, "item,5521,1202,7703,1904,1105,3106"), PLAIN),
+    "a number among the units": (under(HEAD, "unit,1,m,kg,s,1,%"), PLAIN),
+    "settings as wide as the table": (under("LOG,north,Z9,123,v1,main,77", HEAD), PLAIN),
     "questions and ids": (
         under(HEAD, "Name" + ',"So, how was it, on the whole?"' * 6, "x" + ',"{""id"":1}"' * 6),
         PLAIN,

@@ -108,6 +108,11 @@ def test_two_likely_readings_stop_the_reader(text, flags):
         read(text)
 
 
+def test_points_that_may_mark_thousands_draw_a_warning():
+    with pytest.warns(DataWarning, match="--decimal"):
+        read("a;b\n1.999;2.033\n2.042;17\n")
+
+
 def test_row_names_settle_a_short_header():
     text = under("a,b,c,d,e,f,g").replace("\n", ",ok\n").replace("g,ok", "g")
     assert list(read(text, row_names=True).features) == list("abcdef")

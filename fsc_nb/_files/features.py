@@ -38,7 +38,9 @@ def why_no_feature(name: str, values: Floats) -> str | None:
     if whole and name.lower() in NAME_HEADINGS and len(set(values)) == len(values):
         return "an id"
     day = whole and re.search(r"(?i)(?<!per)(^|[\W_])day$", name)
-    if (day or re.search(r"(?i)(^|[\W_])(date|datum)$", name)) and 2e4 < np.median(seen) < 8e4:
+    if (day or re.search(r"(?i)(^|[\W_])(date|datum)$|(?-i:[a-z]Date$)", name)) and 2e4 < np.median(
+        seen
+    ) < 8e4:
         return "dates"  # as the day numbers that a spreadsheet keeps
     if not whole or len(values) <= 3:
         return None

@@ -14,7 +14,7 @@ from itertools import accumulate
 import numpy as np
 
 from .cells import Cell, Grid
-from .numerals import cell_text, parse_number
+from .numerals import cell_text, either_mark
 
 # %% ../../nbs/files/16_headers.ipynb #a125d370
 def shape_of(cell: Cell) -> str:
@@ -24,7 +24,7 @@ def shape_of(cell: Cell) -> str:
 
 def _traits(cells: list[Cell]) -> dict[str, float]:
     "The traits of a scale that these cells have, each with its least chance in a sample."
-    parsed = (parse_number(cell, ".") or parse_number(cell, ",") for cell in cells)
+    parsed = map(either_mark, cells)
     counts = Counter(value for value in parsed if value is not None and math.isfinite(value))
     values, m = np.array(list(counts)), min(len(counts), 20)
     if m < 2:
@@ -51,7 +51,7 @@ def chance_as_sample(row: list[Cell], below: Grid, numeric: list[int]) -> float:
 
     def traits(row: list[Cell]) -> dict[str, float]:
         found = _traits([row[j] for j in numeric])
-        if any(parse_number(row[j], ".") is parse_number(row[j], ",") is None for j in numeric):
+        if any(either_mark(row[j]) is None for j in numeric):
             found["words"] = 0.05
         return found | ({} if 0 in numeric else {f"named like {shape_of(row[0])}": 0.05})
 

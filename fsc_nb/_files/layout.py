@@ -10,6 +10,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from .cells import Cell, Cells, Grid, count_filled
 from fsc_nb._files.headers import (
     ID_PATTERN,
@@ -22,9 +24,9 @@ from fsc_nb._files.headers import (
 from fsc_nb._files.numerals import (
     cell_text,
     censored_at,
+    either_mark,
     has_number,
     is_missing,
-    parse_number,
     split_flag,
 )
 
@@ -116,7 +118,7 @@ class _Judge:
     def kind(self, cell: Cell) -> str:
         if is_missing(cell) or cell_text(cell).lower() in self.codes or censored_at(cell, "."):
             return "hole"
-        return "word" if parse_number(cell, ".") is parse_number(cell, ",") is None else "number"
+        return "word" if either_mark(cell) is None else "number"
 
     def _count(self, row: list[Cell], kind: str) -> int:
         return sum(self.kind(row[j]) == kind for j in self.numeric)
@@ -129,6 +131,19 @@ class _Judge:
     def is_wordy(self, row: list[Cell]) -> bool:
         numbers, words = self.tally(row)
         return words > 3 * numbers
+
+    def describes(self, row: list[Cell], below: Grid) -> bool:
+        "Whether a row under the names holds mostly words, or only dashes or ids."
+        (numbers, words), cells = self.tally(row), {row[j] for j in self.numeric} - {""}
+        if words or not cells or shape_of(row[0]) in {shape_of(other[0]) for other in below}:
+            return words > numbers + (numbers > 0)
+        if not numbers:
+            return not cells & self.strays and all(re.fullmatch("[-–—]+", str(c)) for c in cells)
+        values = np.array([[either_mark(r[j]) for j in self.numeric] for r in (row, *below)], float)
+        own, others = values[0], values[1:]
+        outside = (own < np.fmin.reduce(others)) | (own > np.fmax.reduce(others))
+        whole = all(cell_text(cell).isdecimal() for cell in cells) and len(cells) > 2
+        return whole and outside.mean() > 0.8 and (others % 1 > 0).any(1).mean() > 0.9
 
     def names_columns(self, row: list[Cell]) -> bool:
         "Whether a first row is a header: it has no plain number, or its corner heads names."
@@ -170,11 +185,12 @@ def _head_length(top: Grid, judge: _Judge, hints: Hints, line: int) -> int:
         return 0
     count = _first_names(top, judge) or int(bool(hints.header) or judge.names_columns(top[0]))
     for row in top[count:-1]:
-        if not judge.is_wordy(row):
+        below = top[count + 1 :][:_SAMPLE]
+        if not (judge.describes(row, below) if count else judge.is_wordy(row)):
             names = joined_names(top[max(count - 4, 0) : count]) if count else [""] * len(row)
             if 2 * len({names[j] for j in judge.numeric} - {""}) > len(judge.numeric) + (count > 1):
                 break
-            chance = chance_as_sample(row, top[count + 1 :][:_SAMPLE], judge.numeric)
+            chance = chance_as_sample(row, below, judge.numeric)
             if _SURE <= chance < _UNSURE and not count:
                 raise ValueError(
                     f"{hints.word.title()} {line} could name the columns, as years or doses do, "
@@ -243,6 +259,8 @@ def _read_head(
     doubts: list[tuple[bool, ...]] = [
         (
             not 0 <= width - sheet.widths[i] <= 1,
+            0 < judge.tally(row)[0] < len(judge.numeric) / 2,  # as in a line of settings
+            cell_text(row[-1]).startswith("{"),  # meant for a program
             head[-1] - i >= len(head) - k,  # a blank line follows
             cell_text(row[-1]).endswith("."),
         )

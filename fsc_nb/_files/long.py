@@ -6,9 +6,9 @@
 __all__ = []
 
 # %% ../../nbs/files/18_long.ipynb #bb8b8f32
+import re
 import shlex
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,42 +80,54 @@ def widened(body: Body, names: list[str], long: list[int]) -> Body:
 
 # %% ../../nbs/files/18_long.ipynb #45cb6d87
 _MOST_COLUMNS, _LEAST_ROWS = 30, 12
+_SAMPLE = re.compile(r"(?i)sample|specimen|subject|patient|run\b")
+_FEATURE = re.compile(r"(?i)gene|protein|peptide|assay|analyte|variable|feature|parameter|item")
+
+
+def _are_crossed(one: Ints, other: Ints) -> bool:
+    "Whether no pair of these codes occurs twice, and a good share of the pairs occur."
+    size = (one.max() + 1) * (other.max() + 1)
+    return bool(size <= 20 * len(one) and np.bincount(one * (other.max() + 1) + other).max() == 1)
+
+
+def _coded(body: Body, names: list[str]) -> tuple[dict[str, Ints], list[str]]:
+    "Each column as codes, and the columns that may be measurements."
+    numbers, codes, measured = body.parsed.numbers, {}, []
+    cells = body.parsed.cells([j for j in body.columns if j not in numbers])
+    for name, j in zip(names, body.columns, strict=True):
+        column = pd.Series(numbers[j] if j in numbers else cells[j])
+        codes[name], distinct = pd.factorize(column, use_na_sentinel=False)
+        counts_rows = j in numbers and (np.diff(numbers[j]) == 1).all()
+        if has_number(distinct[:20].tolist()) and not counts_rows:
+            measured.append(name)
+    return codes, measured
 
 
 def long_advice(body: Body, names: list[str]) -> tuple[str, int] | None:
     "The flag that would read this body as long, and how many columns could be the value."
     if not 3 <= len(names) <= _MOST_COLUMNS or len(body.lines) < _LEAST_ROWS:
         return None
-    numbers = body.parsed.numbers
-    if sum(len(set(own[:100].tolist())) > 60 and (own % 1).any() for own in numbers.values()) > 3:
+    firsts = (own[:100] for own in body.parsed.numbers.values())
+    if sum(len(set(own.tolist())) > 60 and (own % 1 > 0).any() for own in firsts) > 3:
         return None
-    cells = body.parsed.cells([j for j in body.columns if j not in numbers])
-    columns: dict[str, Any] = {
-        n: numbers.get(j, cells.get(j)) for n, j in zip(names, body.columns, strict=True)
-    }
-    coded = {n: pd.factorize(pd.Series(own), use_na_sentinel=False) for n, own in columns.items()}
-    text = [name for name, (_, own) in coded.items() if not has_number(own[:20].tolist())]
-    codes, n = {name: own for name, (own, _) in coded.items()}, len(body.lines)
-    keys = [name for name, (_, own) in coded.items() if 3 <= len(own) <= n / 2]
-    found = []
+    (codes, measured), found = _coded(body, names), []
+    keys = [name for name, own in codes.items() if 2 <= own.max() < len(own) / 2]
     for sample, feature in permutations(keys, 2):
         S, F = codes[sample], codes[feature]
-        size = (S.max() + 1) * (F.max() + 1)
+        if {sample, feature} <= set(measured) or not _are_crossed(S, F):
+            continue
+        values = [n for n in measured if not any(_is_constant_within(G, codes[n]) for G in (S, F))]
         if (
-            feature in text
-            and n <= size <= 20 * n
-            and np.bincount(S * (F.max() + 1) + F).max() == 1
+            len(values) == 1
+            or 1 < len(values) <= 3
+            and feature not in measured
+            and F.max() < S.max()
         ):
-            values = [
-                name
-                for name, own in codes.items()
-                if name not in (*text, sample)
-                and not (_is_constant_within(S, own) or _is_constant_within(F, own))
-                and not (own.max() == n - 1 and pd.Series(columns[name]).is_monotonic_increasing)
-            ]
-            value = max(values, key=lambda name: codes[name].max(), default="")
-            found.append((len(values), size, -S.max(), [sample, feature, value]))
-    if not (found := [each for each in found if 1 <= each[0] <= 3]):
+            most = max(codes[name].max() for name in values)
+            value = next(name for name in values if 2 * codes[name].max() >= most)
+            named = bool(_SAMPLE.search(sample)) + bool(_FEATURE.search(feature))
+            found.append((len(values), -named, F.max() - S.max(), [sample, feature, value]))
+    if not found:
         return None
     count, *_, long = min(found)
     return f"--long {shlex.join(shortened(name, 200) for name in long)}", count

@@ -99,10 +99,15 @@ def parse_number(cell: Cell, decimal: str) -> float | None:
     return float(re.sub(rf"[^\d{decimal}eE+-]", "", text).replace(",", ".")) / scale
 
 # %% ../../nbs/files/01_numerals.ipynb #28b9f257
+def either_mark(cell: Cell) -> float | None:
+    "A cell's value before the decimal mark is known."
+    value = parse_number(cell, ".")
+    return parse_number(cell, ",") if value is None else value
+
+
 def has_number(row: Iterable[Cell]) -> bool:
     "Whether any cell reads as a number."
-    values = (parse_number(cell, mark) for cell in row for mark in ".,")
-    return any(value is not None and math.isfinite(value) for value in values)
+    return any(value is not None and math.isfinite(value) for value in map(either_mark, row))
 
 
 def cell_text(cell: Cell) -> str:

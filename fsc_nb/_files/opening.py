@@ -15,6 +15,7 @@ from .body import Body, Marks, sheet_body, turned_body
 from .cells import Cells, read_bytes
 from .encodings import decode
 from .layout import Hints
+from .numerals import decimal_mark
 from .spaced import text_cells
 from .workbooks import read_sheet, sheet_cells
 from ..core.messages import list_first
@@ -98,5 +99,10 @@ def open_file(path: Path, told: Told) -> Opened:
             {"encoding": f"{encoding} text", "sep": parted},
         )
     body, more, upright = _laid_out(cells, told)
+    if details[1] == ";" and body.decimal == "." and not any(told.decimal):
+        try:  # where cells are set apart by semicolons, a point may stand between thousands
+            decimal_mark(cell for i in range(len(cells.lines))[:200] for cell in cells.row(i))
+        except ValueError as doubt:
+            doubts.append(f"{doubt} It is read as a decimal.")
     origin = Origin(raw, kind, packed, body, told.transpose, *details, cells.lines)
     return Opened(origin, source, guesses | more, doubts, upright)

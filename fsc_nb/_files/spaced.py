@@ -82,7 +82,9 @@ class Spaced(Lines):
         self._usual, self._first = max(counts, key=counts.__getitem__, default=0), min(data or [0])
         self._columns = _aligned_columns(list(data.values()))
         CELLS.check(len(self._columns) * len(lines))
-        self.blank = [not line.strip() for line in lines]
+        self.blank = [
+            bool(re.fullmatch(r"\s*([-=_]{10,}\s*)?", line)) for line in lines
+        ]  # or a rule
         self.widths = [len(self.spans(i)) for i in range(len(lines))]
 
     def spans(self, i: int) -> list[Span]:
