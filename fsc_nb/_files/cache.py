@@ -16,6 +16,7 @@ from itertools import chain
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, UnionType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import joblib
 from sklearn.base import BaseEstimator
@@ -61,6 +62,8 @@ def _parts(value: Any) -> Iterable[Any]:
     if isinstance(value, CodeType):
         steps = value.co_code, value.co_exceptiontable
         return [*steps, value.co_consts, value.co_names, value.co_varnames]
+    if isinstance(value, WeakKeyDictionary):  # what a running program has noted, and no code
+        return []
     if isinstance(value, UnionType):  # a type alias, which cannot be pickled
         return [repr(value)]
     if isinstance(value, partial):

@@ -48,6 +48,10 @@ class Found(NamedTuple):
     flags: list[str]  # that stood after numbers
 
 
+def _texts(cells: list[Cell]) -> list[str]:
+    return [cell.strip() if isinstance(cell, str) else cell_text(cell) for cell in cells]
+
+
 def _flags(cells: list[Cell]) -> set[str]:
     texts = (cell for cell in set(cells) if isinstance(cell, str) and not cell[-1:].isdigit())
     return {split_flag(text)[1].strip() for text in texts} - {""}
@@ -90,6 +94,6 @@ def read_columns(
     if strays:
         raise _stray_error(strays, origin)
     cells |= body.parsed.cells([places[name] for name in left_out if places[name] not in cells])
-    every: dict[str, Any] = columns | {n: list(map(cell_text, cells[places[n]])) for n in left_out}
+    every: dict[str, Any] = columns | {n: _texts(cells[places[n]]) for n in left_out}
     bounds = {name: own for name, own in bounds.items() if np.isfinite(own).any()}
     return Found({name: every[name] for name in codes}, bounds, sorted(flags))

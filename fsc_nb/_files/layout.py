@@ -78,7 +78,7 @@ def _frame(sheet: Cells, hints: Hints) -> tuple[list[int], int, dict[int, str]]:
     skipped = {i: "as asked" for i in rows if sheet.lines[i] in hints.skip} if hints.skip else {}
     if not (rows := [i for i in rows if i not in skipped]):
         raise ValueError("The file is empty. Pass a table with one sample in each row.")
-    counts = Counter(widths[i] for i in rows)
+    counts = Counter(map(widths.__getitem__, rows))
     width = max(counts, key=lambda width: (counts[width] * (width > 1), width))
     first = next((k for k, i in enumerate(rows) if not _is_remark(sheet.row(i), width)), -1)
     skipped, rows = skipped | dict.fromkeys(rows[:first], "a title"), rows[first:]

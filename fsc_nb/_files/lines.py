@@ -188,8 +188,8 @@ def _parse(body: bytes, separator: str, shape: Span, decimal: str, as_text: set[
     options |= {"skip_blank_lines": False, "skipinitialspace": True, "low_memory": False}
     frame = pd.read_csv(
         io.BytesIO(body),
-        dtype=dict.fromkeys(as_text, object),
-        na_values={j: () if j in as_text else USUAL_MISSING for j in range(width)},
+        converters=dict.fromkeys(as_text, str),
+        na_values=USUAL_MISSING,
         keep_default_na=False,
         decimal=decimal,
         **_EXACT,
@@ -201,7 +201,10 @@ def _parse(body: bytes, separator: str, shape: Span, decimal: str, as_text: set[
         if others := [j for j in columns if j not in known and j < width]:
             again = io.BytesIO(body)
             known |= pd.read_csv(again, usecols=others, dtype=object, na_filter=False, **options)
-        return {j: known[j].fillna("").tolist() if j < width else [""] * n for j in columns}
+        return {
+            j: known[j].to_numpy(object, na_value="").tolist() if j < width else [""] * n
+            for j in columns
+        }
 
-    plain = (j for j in range(width) if frame[j].dtype.kind in "fiu")
-    return Parsed({j: frame[j].to_numpy(float) for j in plain}, cells)
+    plain = frame.select_dtypes("number")
+    return Parsed(dict(zip(plain, plain.to_numpy(float).T, strict=True)), cells)

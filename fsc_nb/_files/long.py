@@ -108,7 +108,8 @@ def long_advice(body: Body, names: list[str]) -> tuple[str, int] | None:
     if not 3 <= len(names) <= _MOST_COLUMNS or len(body.lines) < _LEAST_ROWS:
         return None
     firsts = (own[:100] for own in body.parsed.numbers.values())
-    if sum(len(set(own.tolist())) > 60 and (own % 1 > 0).any() for own in firsts) > 3:
+    varied = sum(len(set(own.tolist())) > 60 and (own % 1 > 0).any() for own in firsts)
+    if varied > min(3, len(names) - 2):
         return None
     (codes, measured), found = _coded(body, names), []
     keys = [name for name, own in codes.items() if 2 <= own.max() < len(own) / 2]
