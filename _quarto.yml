@@ -1,17 +1,24 @@
 project:
   type: website
   output-dir: _docs
+  resources: katex/**
+
+execute:
+  enabled: false
 
 format:
   html:
-    theme: cosmo
+    theme: [cosmo, offline.scss]
     css: styles.css
     toc: true
     code-overflow: scroll
+    html-table-processing: none
+    html-math-method: {method: katex, url: /katex/}
+    grid: {sidebar-width: 260px, body-width: 900px, margin-width: 200px}
 
 website:
   title: fsc_nb
-  description: Cluster and complete a table whose rows lie near several subspaces
+  description: Subspace clustering and imputation for tables with missing values
   page-navigation: true
   navbar:
     background: primary
@@ -20,12 +27,48 @@ website:
     style: floating
     collapse-level: 1
     contents:
-      - section: Start
+      - index.ipynb
+      - tutorial.ipynb
+      - overview.ipynb
+      - guides/00_tables.ipynb
+      - guides/02_choosing.ipynb
+      - guides/07_causes.ipynb
+      - 00_estimator.ipynb
+      - 01_imputer.ipynb
+      - 02_cli.ipynb
+      - results/06_groups.ipynb
+      - results/02_completion.ipynb
+      - glossary.ipynb
+      - section: More guides
         contents:
-          - index.ipynb
-          - overview.ipynb
-      - section: Guides
-        contents: guides/*
+          - guides/01_path.ipynb
+          - guides/03_draws.ipynb
+          - guides/04_large.ipynb
+          - guides/05_motion.ipynb
+          - guides/06_faces.ipynb
+      - section: More reference
+        contents:
+          - reference/00_path.ipynb
+          - 03_tables.ipynb
+          - 09_summary.ipynb
+          - 04_plots.ipynb
+          - 05_datasets.ipynb
+          - 06_metrics.ipynb
+          - 07_sweeps.ipynb
+          - reference/01_stages.ipynb
+          - reference/02_blocks.ipynb
+          - section: The paper's rivals
+            contents: baselines/*
+      - section: More results
+        contents:
+          - results/09_holes.ipynb
+          - results/00_accuracy.ipynb
+          - results/07_dirt.ipynb
+          - results/08_limits.ipynb
+          - results/01_selection.ipynb
+          - results/03_speed.ipynb
+          - results/04_paper.ipynb
+          - results/05_departures.ipynb
       - section: The paper
         contents:
           - paper/00_objective.ipynb
@@ -41,75 +84,50 @@ website:
           - paper/08_story.ipynb
           - paper/06_path.ipynb
           - paper/11_oracle.ipynb
-      - section: The default method
-        contents:
-          - adaptive/00_algorithm.ipynb
-          - core/06_graphs.ipynb
-          - adaptive/01_graphs.ipynb
-          - adaptive/02_fusion.ipynb
-          - core/07_spectral.ipynb
-          - core/09_selection.ipynb
-          - adaptive/05_choice.ipynb
-          - adaptive/14_trial.ipynb
-          - adaptive/06_refinement.ipynb
-          - adaptive/16_annealing.ipynb
-          - adaptive/13_search.ipynb
-          - adaptive/11_views.ipynb
-          - adaptive/03_kernel.ipynb
-          - adaptive/04_stability.ipynb
-          - adaptive/12_groups.ipynb
-          - core/04_mixture.ipynb
-          - core/16_wild.ipynb
-          - adaptive/17_dirt.ipynb
-          - adaptive/07_models.ipynb
-          - adaptive/15_hierarchy.ipynb
-          - adaptive/08_path.ipynb
-          - section: Filling the holes
-            contents:
-              - filling/01_local.ipynb
-              - filling/00_gaussians.ipynb
-              - filling/08_normal.ipynb
-              - filling/06_scales.ipynb
-              - filling/09_censoring.ipynb
-              - filling/10_series.ipynb
-              - core/05_predictive.ipynb
-              - filling/13_candidates.ipynb
-              - filling/03_held_out.ipynb
-              - filling/12_blending.ipynb
-              - filling/11_relations.ipynb
-              - filling/04_filler.ipynb
-      - section: Reference
-        contents:
-          - 00_estimator.ipynb
-          - 01_imputer.ipynb
-          - reference/00_path.ipynb
-          - 02_cli.ipynb
-          - 03_tables.ipynb
-          - 04_plots.ipynb
-          - 05_datasets.ipynb
-          - 06_metrics.ipynb
-          - 07_sweeps.ipynb
-          - reference/01_stages.ipynb
-          - reference/02_blocks.ipynb
-          - section: The paper's rivals
-            contents: baselines/*
-      - section: Results
-        contents:
-          - results/06_groups.ipynb
-          - results/02_completion.ipynb
-          - results/09_holes.ipynb
-          - results/00_accuracy.ipynb
-          - results/07_dirt.ipynb
-          - results/08_limits.ipynb
-          - results/01_selection.ipynb
-          - results/03_speed.ipynb
-          - results/04_paper.ipynb
-          - results/05_departures.ipynb
       - section: Internals
         contents:
           - internals/00_layout.ipynb
           - core/11_constants.ipynb
           - 08_moved.ipynb
+          - section: The default method
+            contents:
+              - adaptive/00_algorithm.ipynb
+              - core/06_graphs.ipynb
+              - adaptive/01_graphs.ipynb
+              - adaptive/02_fusion.ipynb
+              - core/07_spectral.ipynb
+              - core/09_selection.ipynb
+              - adaptive/05_choice.ipynb
+              - adaptive/14_trial.ipynb
+              - adaptive/06_refinement.ipynb
+              - adaptive/16_annealing.ipynb
+              - adaptive/13_search.ipynb
+              - adaptive/11_views.ipynb
+              - adaptive/03_kernel.ipynb
+              - adaptive/04_stability.ipynb
+              - adaptive/12_groups.ipynb
+              - core/04_mixture.ipynb
+              - core/16_wild.ipynb
+              - adaptive/17_dirt.ipynb
+              - adaptive/07_models.ipynb
+              - adaptive/15_hierarchy.ipynb
+              - adaptive/08_path.ipynb
+              - section: Filling the holes
+                contents:
+                  - filling/01_local.ipynb
+                  - filling/00_gaussians.ipynb
+                  - filling/08_normal.ipynb
+                  - filling/06_scales.ipynb
+                  - filling/09_censoring.ipynb
+                  - filling/10_series.ipynb
+                  - core/05_predictive.ipynb
+                  - filling/13_candidates.ipynb
+                  - filling/03_held_out.ipynb
+                  - filling/12_blending.ipynb
+                  - filling/11_relations.ipynb
+                  - filling/04_filler.ipynb
+          - section: The estimators
+            contents: estimators/*
           - section: Shared mathematics
             contents:
               - core/00_arrays.ipynb
@@ -125,6 +143,7 @@ website:
               - core/10_method.ipynb
               - core/15_model.ipynb
               - core/12_threads.ipynb
+              - core/17_messages.ipynb
           - section: Fitting the fills
             contents:
               - filling/02_columns.ipynb

@@ -87,7 +87,7 @@ def causes(run: Run) -> pd.DataFrame:
     "Every method on real tables, under each cause of holes."
     names, cases = sorted(file.stem for file in (DATA / "more_tables").glob("*.npz")), []
     for cause, (place, name) in run.some(product(CAUSES, enumerate(names))):
-        if case := real_holes(name, cause, 2 * SEEDS[0] + place):
+        if case := real_holes(name, cause, 3 * SEEDS[0] + place):
             cases.append(({"table": name, "holes": cause}, case))
     return _table(run, cases)
 

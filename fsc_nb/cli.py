@@ -19,10 +19,10 @@ from ._commands.apply import run_apply
 from ._commands.demo import run_demo
 from ._commands.fit import run_fit
 from ._commands.progress import Terminated, terminating_cleanly
+from ._estimators.methods import METHODS
 from .core.messages import shortened
-from .estimator import METHODS
 
-# %% ../nbs/02_cli.ipynb #abea43b3
+# %% ../nbs/02_cli.ipynb #f00e5361
 # Abbreviations that a release accepted, and that later flags would have made ambiguous.
 _SHORT = {"--o": "--out", "--m": "--missing", "--l": "--log", "--lo": "--log", "--r": "--rank"}
 
@@ -43,7 +43,7 @@ def _count(text: str) -> int | str:
         raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number from 1 up nor 'auto'")
     return text if text == "auto" else int(text)
 
-
+# %% ../nbs/02_cli.ipynb #70fe6643
 def _add_reading(command: argparse.ArgumentParser) -> None:
     "The arguments that `fit` and `apply` share."
     add, either = command.add_argument, argparse.BooleanOptionalAction
@@ -64,7 +64,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     )
     add("--max-uncertainty", type=float, metavar="SHARE", help="leave less certain holes empty")
 
-
+# %% ../nbs/02_cli.ipynb #8e018533
 def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="fsc-nb", description="Group the rows of a table, and fill its gaps.")
     parser.add_argument("--version", action="version", version=__version__)

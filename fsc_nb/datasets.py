@@ -17,6 +17,7 @@ from scipy.io import loadmat
 
 from .core.arrays import Floats, Ints, Seed, random_stream
 from .core.grassmann import orthonormalize
+from .core.messages import briefly
 
 # %% ../nbs/05_datasets.ipynb #c9e97766
 Folder = str | os.PathLike[str]
@@ -70,6 +71,7 @@ def hide_entries(
     return X.where(kept) if hasattr(X, "where") else np.where(kept, X, np.nan)
 
 # %% ../nbs/05_datasets.ipynb #fb62da4b
+@briefly
 class Dataset(NamedTuple):
     "A table and its true clusters."
 

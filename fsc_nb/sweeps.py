@@ -20,10 +20,10 @@ import pandas as pd
 from sklearn.base import clone
 from tqdm import tqdm
 
+from ._estimators.methods import METHODS, search_subspaces
 from ._files.cache import cached, fingerprint
 from .datasets import hide_entries, make_subspaces
-from .estimator import METHODS, FusionSubspaceClustering
-from .imputer import search_subspaces
+from .estimator import FusionSubspaceClustering
 from .metrics import clustering_error
 
 # %% ../nbs/07_sweeps.ipynb #bf0d13af
@@ -43,7 +43,7 @@ def simulation(
         int(np.max(settings.get("rank", 5))),
     )
 
-# %% ../nbs/07_sweeps.ipynb #cecde9c7
+# %% ../nbs/07_sweeps.ipynb #d5ab416c
 def _facts(template: Any, truth: Any, rank: int, trial: int, tell: Iterable[str]) -> dict[str, int]:
     "What an estimator is told: those of the true values and the seed that it has arguments for."
     known = {"n_clusters": len(np.unique(truth)), "rank": rank}
@@ -69,7 +69,7 @@ def _code(template: Any) -> str:
         return fingerprint(_measure, clone(template), METHODS.get(template.method), skip=unused)
     return fingerprint(_measure, clone(template))
 
-
+# %% ../nbs/07_sweeps.ipynb #8dcbd2f3
 def sweep(
     estimators: Mapping[str, Any],  # scikit-learn clusterers, by name
     settings: Iterable[Mapping[str, Any]],  # each is passed to `data` as keywords

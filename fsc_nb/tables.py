@@ -29,9 +29,10 @@ from ._files.opening import Opened, Origin, Told, open_file
 from ._runtime.levels import too_many_levels
 from ._runtime.validation import DataWarning
 from .core.arrays import Floats
-from .core.messages import list_first
+from .core.messages import briefly, list_first
 
 # %% ../nbs/03_tables.ipynb #514f55b2
+@briefly
 @dataclass(frozen=True)
 class TableFile:
     "What `read_table` found in a file."
@@ -70,7 +71,7 @@ class TableFile:
         "The columns left out that `with_text=True` would make features."
         return _text_features(self.frame, self.left_out)
 
-# %% ../nbs/03_tables.ipynb #bd174b8f
+# %% ../nbs/03_tables.ipynb #1760c44d
 def _matching(patterns: list[str], names: list[str]) -> set[str]:
     "The names that these names or patterns pick."
     known = dict.fromkeys(names)
@@ -105,7 +106,7 @@ def _checked_sep(sep: str | None) -> str | None:
         raise ValueError(f"sep={sep!r} is not allowed. Use one plain character, 'tab' or 'space'.")
     return sep
 
-
+# %% ../nbs/03_tables.ipynb #42a9eae8
 def _made_wide(origin: Origin, long: list[str]) -> Origin:
     if origin.transpose or len(set(long)) != 3 or len(long) != 3:
         raise ValueError(
@@ -133,7 +134,7 @@ def _doubt_if_long(opened: Opened) -> None:
             stacklevel=3,
         )
 
-
+# %% ../nbs/03_tables.ipynb #fc8968c8
 def _choose(
     origin: Origin, columns: Any, ignore: Any, with_text: Any, codes: list[str]
 ) -> tuple[Found, dict[str, str]]:

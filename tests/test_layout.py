@@ -16,9 +16,10 @@ NOTEBOOKS = [p for p in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" 
 
 # Besides itself, what each part may import. "top" is the modules that users import.
 MAY_IMPORT = {
-    "cli": {"_commands", "top", "_files", "_runtime", "core"},
-    "_commands": {"top", "_files", "_runtime", "core"},
-    "top": {"paper", "adaptive", "filling", "_files", "_runtime", "core"},
+    "cli": {"_commands", "top", "_estimators", "_files", "_runtime", "core"},
+    "_commands": {"top", "_estimators", "_files", "_runtime", "core"},
+    "_estimators": {"paper", "adaptive", "filling", "_runtime", "core"},
+    "top": {"_estimators", "paper", "adaptive", "filling", "_files", "_runtime", "core"},
     "paper": {"core"},
     "adaptive": {"core"},
     "filling": {"core"},
@@ -100,6 +101,18 @@ def test_no_underscore_name_is_imported():
     sources = {file: file.read_text("utf-8") for file in MODULES + scripts}
     for file, source in (sources | {page: code_of(page) for page in NOTEBOOKS}).items():
         assert not private_imports(source, dotted(file).rpartition(".")[0]), file
+
+
+def test_neither_estimator_imports_the_other():
+    for one, other in ("estimator", "imputer"), ("imputer", "estimator"):
+        names = imports((ROOT / "fsc_nb" / f"{one}.py").read_text("utf-8"), "fsc_nb")
+        assert not [name for name in names if name.startswith(f"fsc_nb.{other}")]
+
+
+def test_exported_cells_are_short():
+    cells = [cell for page in NOTEBOOKS for cell in json.loads(page.read_text("utf-8"))["cells"]]
+    lengths = [len(c["source"]) for c in cells if "".join(c["source"]).startswith("#| export")]
+    assert max(lengths) <= 100 and 20 * sum(length > 40 for length in lengths) <= len(lengths)
 
 
 def test_few_modules_stand_at_the_top():

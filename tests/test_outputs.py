@@ -220,8 +220,9 @@ def test_the_report_in_a_browser(frame):
         page.goto(address := Path("out/report.html").absolute().as_uri())
         assert events == [address] and page.inner_text("h1").endswith("<t>.csv")
         assert page.eval_on_selector_all("img", "all => all.map(e => e.naturalWidth)") == [1100]
-        groups, sites, odd, suspects, fills = page.locator("table").all_inner_texts()
+        groups, sites, fills, suspects, odd = page.locator("table").all_inner_texts()
         assert ATTACK in sites and ATTACK + "!" in fills and len(groups.splitlines()) == 3
         assert odd.splitlines()[1].split()[:2] == ["22", "020"]
         assert ["22", "x2", "9"] in [line.split()[:3] for line in suspects.splitlines()]
-        assert "site: agreement" in page.inner_text("h3")
+        assert page.inner_text("h2") == "What was found" and page.inner_text("figcaption")
+        assert page.inner_text("h3") == "site" and "100.0% of the rows" in page.inner_text("h3 + p")

@@ -1,9 +1,8 @@
-"""Build the site, and open every page in a browser that has no network."""
+"""Open every page in a browser that has no network. `make test-site` builds the site first."""
 
 import ast
 import inspect
 import json
-import shutil
 import subprocess
 import sys
 from functools import partial
@@ -35,9 +34,7 @@ CUT_OFF = """all => all.filter(e => {
         if (getComputedStyle(box).overflowX == 'auto') return false;
     return true;
 }).map(e => e.textContent.slice(0, 60))"""
-pytestmark = pytest.mark.skipif(
-    not (CHROMIUM and shutil.which("npm")), reason="the site test needs Chromium and npm"
-)
+pytestmark = pytest.mark.skipif(not SITE.is_dir(), reason="run `make docs` first")
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -48,7 +45,6 @@ class Quiet(SimpleHTTPRequestHandler):
 @pytest.fixture(scope="module")
 def visit():
     "Open a page, and return it with the list of what went wrong in loading it."
-    subprocess.run(["make", "docs"], cwd=ROOT, check=True)
     server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=SITE))
     Thread(target=server.serve_forever, daemon=True).start()
     home, problems = f"http://127.0.0.1:{server.server_port}/", []

@@ -1,10 +1,6 @@
-"""Build the documentation site in `_docs/`, and the README from `nbs/index.ipynb`."""
+"""Build the documentation site in `_docs/` with Quarto."""
 
-import argparse
-import base64
-import json
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -12,15 +8,37 @@ import tarfile
 from pathlib import Path
 
 from nbdev.serve import proc_nbs
-from smalldocs.notebook import to_markdown
 
 from tools.pages import prepare
 
 ROOT = Path(__file__).resolve().parents[1]
 SITE, CACHE = ROOT / "_docs", ROOT / ".cache"
 KATEX = "0.16.11"
-KATEX_LINK = rf"https://[^\"']+/katex@{KATEX}/dist"
-PICTURE = "nbs/images/readme.png"
+
+
+def quarto() -> list[str]:
+    "The command that runs Quarto: the one on the path, or a copy that micromamba installs once."
+    if found := shutil.which("quarto"):
+        return [found]
+    if not (micromamba := shutil.which("micromamba")):
+        sys.exit(
+            "The site needs Quarto. Install it from https://quarto.org/docs/get-started/, or "
+            "install micromamba, and run this again."
+        )
+    folder = CACHE / "quarto"
+    if not (folder / "bin" / "quarto").exists():
+        create = [
+            "create",
+            "-y",
+            "-q",
+            "-p",
+            str(folder),
+            "--override-channels",
+            "-c",
+            "conda-forge",
+        ]
+        subprocess.run([micromamba, *create, "quarto>=1.9"], check=True)
+    return [micromamba, "run", "-p", str(folder), "quarto"]
 
 
 def katex() -> Path:
@@ -37,52 +55,17 @@ def katex() -> Path:
     return folder
 
 
-def make_offline() -> None:
-    "Serve KaTeX from the site itself, and drop web fonts."
-    shutil.copytree(katex() / "dist", SITE / "katex")
-    shutil.copy(katex() / "LICENSE", SITE / "katex")
-    for page in SITE.rglob("*.html"):
-        local = Path(os.path.relpath(SITE / "katex", page.parent)).as_posix()
-        page.write_text(re.sub(KATEX_LINK, local, page.read_text("utf-8")), "utf-8")
-    for sheet in SITE.rglob("*.css"):
-        text = re.sub(r"@import url\([\"']?https://[^)]*\);", "", sheet.read_text("utf-8"))
-        sheet.write_text(text, "utf-8")
-
-
 def site() -> None:
-    processed = proc_nbs(force=True)
+    command, maths, processed = quarto(), katex(), proc_nbs(force=True)
     for notebook in processed.rglob("*.ipynb"):
         prepare(notebook.relative_to(processed), processed, ROOT / "nbs")
-    for command in (["render", "--strict"], ["check"]):
-        smalldocs = Path(sys.executable).with_name("smalldocs")
-        subprocess.run([smalldocs, *command], cwd=processed, check=True)
+    shutil.copytree(maths / "dist", processed / "katex", dirs_exist_ok=True)
+    shutil.copy(maths / "LICENSE", processed / "katex")
+    subprocess.run([*command, "render"], cwd=processed, check=True)
     shutil.rmtree(SITE, ignore_errors=True)
     shutil.move(processed / "_docs", SITE)
-    make_offline()
-
-
-def readme() -> None:
-    "Plain Markdown from the front page: its text, its visible code, its output and one picture."
-    notebook = json.loads((ROOT / "nbs" / "index.ipynb").read_text("utf-8"))
-    notebook["cells"] = [c for c in notebook["cells"] if "#| hide" not in "".join(c["source"])]
-    text = to_markdown(json.dumps(notebook))[1]
-
-    def picture(match: re.Match[str]) -> str:
-        (ROOT / PICTURE).parent.mkdir(exist_ok=True)
-        (ROOT / PICTURE).write_bytes(base64.b64decode(match[2]))
-        return f"![{match[1]}]({PICTURE})"
-
-    image = r'```\{=html\}\n[^`]*?<img alt="([^"]*)" src="data:image/png;base64,([^"]*)"[^`]*```'
-    printed = r"```\{=html\}\n[^`]*?<pre><code>([^`]*)</code></pre>\n</div>\n```"
-    text = re.sub(printed, r"```\n\1\n```", re.sub(image, picture, text))
-    text = re.sub(r"(?m)^:::.*\n", "", text).replace("{.python .cell-code}", "python")
-    text = re.sub(r"\]\((?=[\w/]+\.ipynb)", "](nbs/", re.sub(r"\n{3,}", "\n\n", text))
-    note = "<!-- Generated from nbs/index.ipynb by `make export`. Edit that. -->"
-    (ROOT / "README.md").write_text(f"{note}\n\n{text.strip()}\n", "utf-8")
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["site", "readme"])
     os.chdir(ROOT)
-    {"site": site, "readme": readme}[parser.parse_args().what]()
+    site()

@@ -36,7 +36,7 @@ def relink(text: str, page: Path, top: Path) -> str:
     text = re.sub(rf"\[source\]\({SOURCE_HOST}[^)]*\)(\{{[^}}]*\}})?", "", text)
     text = re.sub(rf"\[\[(`[^`]+`)\]\({DOC_HOST}[^)]*\)\]", r"[\1]", text)  # a link in a link
 
-    def local(match: re.Match[str]) -> str:  # nbdev drops a page's number, and smalldocs does not
+    def local(match: re.Match[str]) -> str:  # nbdev drops a page's number, and we keep it
         target = next((top / match[1]).glob(f"[0-9][0-9]_{match[2]}.ipynb"))
         return f"{up}{match[1]}{target.stem}.html"
 
@@ -116,11 +116,19 @@ def show_imports(cells: list[Cell], originals: list[Cell]) -> None:
         cell["source"] = options + "".join(lines) + "\n" * bool(lines) + code[len(options) :]
 
 
+def html_as_markdown(cells: list[Cell]) -> None:
+    "Pass HTML output as raw Markdown, or Quarto would load RequireJS and jQuery from the web."
+    for data in (output.get("data", {}) for cell in cells for output in cell.get("outputs", [])):
+        if html := "".join(data.pop("text/html", "")):
+            data["text/markdown"] = f"```{{=html}}\n{html}\n```"
+
+
 def prepare(page: Path, processed: Path, sources: Path) -> None:
     "Rewrite `processed / page` for the site."
     notebook = json.loads(relink((processed / page).read_text("utf-8"), page, processed))
     cells, originals = notebook["cells"], json.loads((sources / page).read_text("utf-8"))["cells"]
     describe_symbols(cells, in_full=is_reference(page))
+    html_as_markdown(cells)
     if len(page.parts) > 1 or not is_reference(page):
         restore_internals(cells, originals)
     if is_reference(page):

@@ -24,7 +24,7 @@ from .._runtime.levels import has_text
 from ..core.messages import list_first
 from ..estimator import FusionSubspaceClustering
 
-# %% ../../nbs/commands/06_apply.ipynb #351fffdb
+# %% ../../nbs/commands/06_apply.ipynb #e68bda92
 def _read_as_fitted(path: Path, model: FusionSubspaceClustering, options: dict[str, Any]) -> Input:
     "The table with the model's columns, in the model's order."
     names = getattr(model, "feature_names_in_", None)
@@ -40,7 +40,7 @@ def _read_as_fitted(path: Path, model: FusionSubspaceClustering, options: dict[s
         )
     return read
 
-
+# %% ../../nbs/commands/06_apply.ipynb #963330fb
 _FOR_FILLING = "limit", "max_uncertainty", "marked", "decimals"
 
 

@@ -20,7 +20,7 @@ from ..core.arrays import TINY
 from ..core.messages import list_first
 from ..estimator import FusionSubspaceClustering
 
-# %% ../../nbs/commands/08_causes.ipynb #8046bcd1
+# %% ../../nbs/commands/08_causes.ipynb #fc1d2090
 def _by_column(flag: str, given: list[str], names: list[str]) -> dict[str, str]:
     "The value that these flags give to each of the columns that can take one."
     values: dict[str, str] = {}
@@ -53,7 +53,7 @@ def marked_columns(args: argparse.Namespace, read: Input) -> list[str]:
     flagged = _by_column("--censored", args.censored or [], list(read.numbers))
     return [name for name in read.table.bounds if name not in flagged]
 
-
+# %% ../../nbs/commands/08_causes.ipynb #f53c2979
 def fill_options(
     asked: dict[str, Any], read: Input, model: FusionSubspaceClustering
 ) -> dict[str, Any]:

@@ -32,7 +32,7 @@ from .._files.models import save_with_reading
 from .._files.outputs import check_destination
 from ..core.messages import list_first
 from ..estimator import FusionSubspaceClustering
-from ..plots import plot_angles, plot_missing, plot_rows, plot_similarity
+from ..plots import plot_fit
 
 # %% ../../nbs/commands/00_fit.ipynb #e9ac7701
 def _describe_model(model: FusionSubspaceClustering) -> str:
@@ -51,17 +51,12 @@ def _describe_model(model: FusionSubspaceClustering) -> str:
     return "\n".join(said)
 
 
-def _summary(X: pd.DataFrame, filled: pd.DataFrame, model: FusionSubspaceClustering) -> bytes:
-    "Four views of the result, as a PNG."
-    figure = Figure(figsize=(11, 8), layout="constrained")
-    axes = figure.subplots(2, 2).ravel()
-    plot_missing(np.where(X.isna(), np.nan, 0), model.labels_, axes[0])
-    plot_similarity(model, axes[1])
-    filled = pd.get_dummies(filled, dtype=float)
-    standardised = (filled - filled.mean()) / filled.std().replace(0, 1).fillna(1)
-    plot_rows(standardised.fillna(0).to_numpy(), model.labels_, axes[2])
-    plot_angles(model.subspaces_, axes[3])
-    figure.savefig(picture := io.BytesIO(), format="png")
+def _picture(X: pd.DataFrame, model: FusionSubspaceClustering) -> bytes:
+    "The figure of `model.plot`, as a PNG."
+    figure = plot_fit(model, X, Figure(figsize=(11, 9), layout="constrained"))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(picture := io.BytesIO(), format="png")
     return picture.getvalue()
 
 # %% ../../nbs/commands/00_fit.ipynb #c79b8997
@@ -97,7 +92,7 @@ def run_fit(args: argparse.Namespace) -> None:
         print(advice, flush=True)
     with working_on("filling"), noting(read.doubts):
         filled = completed(X, read, model, **filling)[0]
-        picture = _summary(X, filled, model)
+        picture = _picture(X, model)
         writers = table_writers(read, model, model.labels_, filled, recipe["decimals"], picture)
     writers["model.npz"] = lambda path: save_with_reading(model, path, recipe)
     writers["summary.png"] = lambda path: path.write_bytes(picture)

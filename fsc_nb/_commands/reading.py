@@ -23,7 +23,7 @@ from .._files.codes import missing_flag
 from ..core.messages import list_first
 from ..tables import LooksLong, TableFile, read_table
 
-# %% ../../nbs/commands/03_reading.ipynb #6390f734
+# %% ../../nbs/commands/03_reading.ipynb #2490cded
 OPTIONS: tuple[str, ...] = (
     "transpose",
     "decimal",
@@ -57,7 +57,7 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
     "The options for reading that the command line gives."
     return {name: value for name in OPTIONS if (value := getattr(args, name)) is not None}
 
-
+# %% ../../nbs/commands/03_reading.ipynb #32bedc86
 @contextmanager
 def noting(doubts: list[str]) -> Iterator[None]:
     "Show warnings as usual, and add them to `doubts` too."
@@ -94,7 +94,7 @@ def read_input(path: Path, log: bool = False, **options: Any) -> Input:
             raise ValueError(doubt) from None
     return Input(path, table, _logarithms(table) if log else table.features, log, doubts)
 
-# %% ../../nbs/commands/03_reading.ipynb #844ef6a7
+# %% ../../nbs/commands/03_reading.ipynb #bfebf27a
 _FLAGS = {"header": "--header, --no-header"}
 _SKEWED = 30  # times its median, that a typical column's largest value must be to suggest --log
 
@@ -110,7 +110,7 @@ def empty_lines(read: Input) -> list[int]:
     "Where the samples stand that have no number."
     return list(compress(read.table.lines, read.X.isna().all(axis=1)))
 
-
+# %% ../../nbs/commands/03_reading.ipynb #e5b0b009
 def describe_input(read: Input, most: int) -> list[str]:
     "What was read, how, and what was left out. Each list is cut to `most` items."
     table, X, word = read.table, read.numbers, line_word(read.table)

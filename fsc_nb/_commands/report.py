@@ -5,123 +5,136 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/commands/04_report.ipynb #117024b5
+# %% ../../nbs/commands/04_report.ipynb #0662c1ee
 import base64
 import html
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import adjusted_rand_score
 
 from .reading import Input, describe_input, line_word
+from .._estimators.applying import coded_table
 from .._files.numerals import cell_text
+from .._runtime.markup import table, tag
+from .._runtime.profiles import profile_of
 from ..core.arrays import Ints
 from ..core.selection import best_counts
 from ..estimator import FusionSubspaceClustering
+from ..summary import ABOUT_CLUSTERS, about_fills, cluster_table, graded_columns
 from ..tables import TableFile
 
-# %% ../../nbs/commands/04_report.ipynb #21e0ce7a
+# %% ../../nbs/commands/04_report.ipynb #f04af231
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 60rem; margin: auto;
        padding: 1rem; overflow-wrap: break-word }
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #ccc }
-div { overflow: auto; max-height: 34rem; margin: 1rem 0 }
+figure { margin: 1.5rem 0 }
+figcaption { color: #555; font-size: .9rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .25rem .7rem; text-align: left; border-bottom: 1px solid #e3e3e3 }
+th, td { padding: .25rem .7rem; border-bottom: 1px solid #e3e3e3 }
 th { position: sticky; top: 0; background: #f1f1f1 }
 img { max-width: 100% }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
+# %% ../../nbs/commands/04_report.ipynb #add3666b
+_CAPTION = (
+    "Top left: each point is a row, placed near the rows that the fit found alike. Clear clusters "
+    "are separate islands of one colour, and the distances between islands mean nothing. Top "
+    "right: how the clusters would split or merge. A long stretch without merges around the "
+    "dashed line means that their number is clear. Below: the table, sorted by cluster. Look for "
+    "columns that change colour from band to band, and for missing values that gather in one."
+)
 
-def _tag(name: str, value: object) -> str:
-    "An element that holds this value as text."
-    text = (
-        ("" if value != value else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}")
-        if isinstance(value, float)
-        else str(value)
+
+def _findings(
+    read: Input, model: FusionSubspaceClustering, labels: Ints, picture: bytes
+) -> Iterator[str]:
+    yield tag("h2", "What was found")
+    X, missing = read.X, f"{read.X.isna().to_numpy().mean():.1%} of their values were missing"
+    yield tag("p", f"The table has {len(X):,} rows and {X.shape[1]:,} features, and {missing}.")
+    yield tag("p", model.summary().finding if picture else f"The fitted model: {model.finding_}")
+    if model.n_clusters_in_doubt_ and (scores := model.cluster_scores_):
+        best = ", ".join(f"{K} ({scores[K]:.3g})" for K in best_counts(scores, 5))
+        yield tag("p", f"The best scores are for {best}. To choose yourself, pass --clusters.")
+    yield from (tag("p", f"Warning: {doubt}") for doubt in read.doubts)
+    if picture:
+        source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+        image = f'<img alt="The rows, the hierarchy and the table" src="{source}">'
+        yield f"<figure>{image}{tag('figcaption', _CAPTION)}</figure>"
+    clusters = cluster_table(
+        model, labels, profile_of(coded_table(model, X), labels, model.n_clusters_)
     )
-    return f"<{name}>{html.escape(text)}</{name}>"
+    yield tag("h2", "The clusters") + tag("p", ABOUT_CLUSTERS)
+    yield table(clusters, clusters.itertuples(index=False))
+
+# %% ../../nbs/commands/04_report.ipynb #1ba4df9e
+_MOST_LEVELS = 30  # of a text column that is compared with the clusters
 
 
-def _table(head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
-    lines = [[_tag("th", name) for name in head], *([_tag("td", v) for v in row] for row in rows)]
-    return (
-        "<div><table>" + "".join(f"<tr>{''.join(line)}</tr>" for line in lines) + "</table></div>"
-    )
+def _against_text(file: TableFile, labels: Ints) -> Iterator[str]:
+    text, labels = file.frame.loc[labels >= 0, list(file.left_out)], labels[labels >= 0]
+    names = [name for name in text if 1 < text[name].nunique() <= min(_MOST_LEVELS, len(text) / 2)]
+    counts = {n: pd.crosstab(labels, text[n].replace("", "(blank)").to_numpy()) for n in names}
+    purity = {name: own.max(axis=1).sum() / len(text) for name, own in counts.items()}
+    chance = {name: own.sum().max() / len(text) for name, own in counts.items()}
+    if names:
+        yield tag("h2", "The clusters and your text columns")
+        yield tag("p", "The fit did not see these columns. Each table counts the rows.")
+    for name in sorted(names, key=lambda name: chance[name] - purity[name])[:10]:
+        own = counts[name][counts[name].idxmax().sort_values().index]
+        yield tag("h3", name) + tag(
+            "p",
+            f"{purity[name]:.1%} of the rows have the commonest value of their cluster. Without "
+            f"clusters it would be {chance[name]:.1%}.",
+        )
+        yield table(["cluster", *own], own.astype(object).replace(0, "").itertuples())
 
-# %% ../../nbs/commands/04_report.ipynb #4dd0513a
-_SHOWN = 4  # columns for each group
-_MOST_LEVELS = 30  # of a text column that is compared with the groups
+# %% ../../nbs/commands/04_report.ipynb #b7c513f0
+def _fills(read: Input, model: FusionSubspaceClustering) -> Iterator[str]:
+    yield tag("h2", "How good the fills are")
+    if (columns := graded_columns(model)) is None:
+        yield tag("p", "This model has no held-out errors. Fit it again to measure them.")
+        return
+    units = "natural logarithms" if read.log else "the units of each column"
+    yield tag("p", f"{about_fills(columns)} Errors are root mean squares, in {units}.")
+    missing = read.X.isna().sum().set_axis(model.held_out_errors_.index)
+    columns.insert(1, "missing", missing[columns["column"]].to_numpy())
+    yield table(columns, columns.itertuples(index=False))
+
+# %% ../../nbs/commands/04_report.ipynb #9ca03acb
 _LEAST_TYPICAL = 10  # rows
-_MOST_SUSPECTS = 50
-
-
-def _groups(X: pd.DataFrame, labels: Ints) -> Iterator[str]:
-    yield _tag("h2", "The groups")
-    yield _tag(
-        "p",
-        "Beside each group are the columns in which its mean is farthest from that of the other "
-        "rows, in standard deviations. Groups that are subspaces can have equal means, and differ "
-        "only in how their columns move together.",
-    )
-    X = pd.get_dummies(X, prefix_sep=" = ", dtype=float)
-    rows, spread = [], X.std().replace(0, np.nan)
-    for k in np.unique(labels[labels >= 0]):
-        shift = ((X[labels == k].mean() - X[labels != k].mean()) / spread).dropna()
-        shift = shift[shift.abs().nlargest(_SHOWN).index]
-        apart = "; ".join(f"{name} {value:+.1f}" for name, value in shift.items())
-        rows.append([k, f"{(labels == k).sum():,}", apart])
-    yield _table(["Group", "Rows", "What tells it apart"], rows)
-
-
-def _against_text(table: TableFile, labels: Ints) -> Iterator[str]:
-    yield _tag("h2", "The groups and your text columns")
-    text, most = (
-        table.frame.loc[labels >= 0, list(table.left_out)],
-        min(_MOST_LEVELS, len(labels) / 2),
-    )
-    names, labels = [name for name in text if 1 < text[name].nunique() <= most], labels[labels >= 0]
-    agreement = {name: adjusted_rand_score(text[name], labels) for name in names}
-    yield _tag(
-        "p",
-        "The agreement is the adjusted Rand index: 1 if a column matches the groups, and near 0 "
-        "if it is unrelated to them. The fit did not see these columns."
-        if names
-        else f"The table has no text column with 2 to {_MOST_LEVELS} values that repeat.",
-    )
-    for name in sorted(names, key=agreement.__getitem__, reverse=True)[:10]:
-        counts = pd.crosstab(text[name].replace("", "(blank)").to_numpy(), labels)
-        yield _tag("h3", f"{name}: agreement {agreement[name]:.2f}")
-        yield _table([name, *(f"Group {k}" for k in counts)], counts.itertuples())
 
 
 def _least_typical(read: Input, model: FusionSubspaceClustering, labels: Ints) -> Iterator[str]:
-    yield _tag("h2", "The least typical rows")
-    yield _tag(
+    yield tag("h2", "The least typical rows")
+    yield tag(
         "p",
-        "No group's model explains these rows well, so check them for mistakes. The last columns "
-        "give the value in each that lies farthest from its group's median.",
+        "No cluster's model explains these rows well, so check them for mistakes. The last columns "
+        "give the value in each that lies farthest from its cluster's median.",
     )
-    table, X, rows = read.table, read.numbers, []
+    file, X, rows = read.table, read.numbers, []
     scores = np.where(labels >= 0, model.score_samples(read.X), np.inf)
-    names = sorted(table.left_out, key=lambda name: -table.frame[name].nunique())[:1]
+    names = sorted(file.left_out, key=lambda name: -file.frame[name].nunique())[:1]
     medians, unit = X.groupby(labels).median(), X.std().replace(0, 1).fillna(1)
     for i in np.argsort(scores)[: min(_LEAST_TYPICAL, (labels >= 0).sum())]:
         far = ((X.iloc[i] - medians.loc[labels[i]]).abs() / unit).dropna()
         odd = far.idxmax() if len(far) else ""
-        value = cell_text(float(table.frame[odd].iloc[i])) if len(far) else ""
-        rows.append([table.lines[i], *table.frame[names].iloc[i], labels[i], scores[i], odd, value])
-    yield _table([line_word(table).title(), *names, "Group", "Score", "Column", "Value"], rows)
+        value = cell_text(float(file.frame[odd].iloc[i])) if len(far) else ""
+        rows.append([file.lines[i], *file.frame[names].iloc[i], labels[i], scores[i], odd, value])
+    yield table([line_word(file), *names, "cluster", "score", "column", "value"], rows)
+
+# %% ../../nbs/commands/04_report.ipynb #cb05e6ae
+_MOST_SUSPECTS = 50
 
 
 def _suspects(suspects: pd.DataFrame) -> Iterator[str]:
-    yield _tag("h2", "Suspect cells")
+    yield tag("h2", "Suspect cells")
     if suspects.empty:
-        yield _tag("p", "No value is at odds with the rest of its row.")
+        yield tag("p", "No value is at odds with the rest of its row.")
         return
-    yield _tag(
+    yield tag(
         "p",
         f"{len(suspects):,} value(s) are at odds with the rest of their rows. They may be "
         "mistakes or real surprises, and none was changed. The worst come first, and "
@@ -129,43 +142,9 @@ def _suspects(suspects: pd.DataFrame) -> Iterator[str]:
     )
     shown = suspects.head(_MOST_SUSPECTS)
     shown = shown.assign(value=shown["value"].map(cell_text))
-    yield _table(map(str.title, shown), shown.itertuples(index=False))
+    yield table(shown, shown.itertuples(index=False))
 
-
-def _certainty(model: FusionSubspaceClustering) -> Iterator[str]:
-    yield _tag("h2", "How sure the number of groups is")
-    K, scores = model.n_clusters_, model.cluster_scores_
-    yield _tag("p", model.finding_)
-    if not scores:
-        yield _tag("p", f"The number, {K}, was given or left no choice.")
-    elif K == 1:
-        yield _tag("p", "No grouping stood out from chance, so all rows are one group.")
-    else:
-        verdict = (
-            "is in doubt. Try another with --clusters" if model.n_clusters_in_doubt_ else "is clear"
-        )
-        yield _tag("p", f"The choice of {K} {verdict}. A higher score is better.")
-        yield _table(["Groups", "Score"], [(k, scores[k]) for k in best_counts(scores, 5)])
-
-
-def _fills(read: Input, model: FusionSubspaceClustering) -> Iterator[str]:
-    yield _tag("h2", "How good the fills are")
-    if not hasattr(model, "held_out_errors_"):
-        yield _tag("p", "This model has no held-out errors. Fit it again to measure them.")
-        return
-    yield _tag(
-        "p",
-        "The fit hid some known values and filled them. These are its root mean square errors, in "
-        f"{'natural logarithms' if read.log else 'the units of each column'}. With a ratio near 1, "
-        "the fills are no better than the column's mean.",
-    )
-    errors = model.held_out_errors_.set_axis(read.X.columns)
-    errors.insert(0, "holes", read.X.isna().sum())
-    errors["ratio"] = errors.fill / errors["column mean"]
-    head = ["Column", "Holes", "Error of the fills", "Error of the mean", "Ratio"]
-    yield _table(head, errors.itertuples())
-
-# %% ../../nbs/commands/04_report.ipynb #d84cbc03
+# %% ../../nbs/commands/04_report.ipynb #e50e414a
 def report(
     read: Input,
     model: FusionSubspaceClustering,
@@ -174,23 +153,18 @@ def report(
     picture: bytes,
 ) -> str:
     "The whole report. `picture` is a PNG, or empty."
-    title = f"Groups and fills of {read.path.name}"
+    title = f"Clusters and filled values of {read.path.name}"
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-        f"{_tag('title', title)}<style>{_STYLE}</style>{_tag('h1', title)}",
-        _tag("h2", "What was read"),
-        *(_tag("p", line) for line in describe_input(read, 200)),
-        *(_tag("p", f"Warning: {doubt}") for doubt in read.doubts),
-        *_groups(read.X, labels),
+        f"<title>{html.escape(title)}</title><style>{_STYLE}</style>{tag('h1', title)}",
+        *_findings(read, model, labels, picture),
+        *_against_text(read.table, labels),
+        *_fills(read, model),
+        *_suspects(suspects),
+        *_least_typical(read, model, labels),
+        tag("h2", "How the file was read"),
+        *(tag("p", line) for line in describe_input(read, 30)),
     ]
-    if picture:
-        source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
-        parts.append(
-            f'<img alt="The holes, the similarity, the rows and the angles" src="{source}">'
-        )
-    parts += [*_against_text(read.table, labels), *_least_typical(read, model, labels)]
-    return "\n".join(
-        [*parts, *_suspects(suspects), *_certainty(model), *_fills(read, model), "</html>"]
-    )
+    return "\n".join([*parts, "</html>"])

@@ -25,7 +25,7 @@ from ..core.messages import shortened
 from ..estimator import FusionSubspaceClustering
 from ..tables import TableFile
 
-# %% ../../nbs/commands/05_results.ipynb #12420792
+# %% ../../nbs/commands/05_results.ipynb #7a007c50
 TABLES = ("labels.csv", "completed.csv", "rows.csv", "suspects.csv", "report.html")
 Writers = dict[str, Callable[[Path], object]]
 
@@ -55,7 +55,7 @@ def _line_table(table: TableFile, labels: Ints) -> pd.DataFrame:
     lines = pd.concat([samples.astype(object), pd.DataFrame({"status": others})]).sort_index()
     return lines.rename_axis(line_word(table)).reset_index()
 
-
+# %% ../../nbs/commands/05_results.ipynb #718779e3
 def _own_table(read: Input, completed: pd.DataFrame, labels: Ints, decimals: Decimals) -> Writers:
     "The user's file with its holes filled, except in rows that nothing is known of."
     origin, frame, empty = read.table.origin, read.table.frame, (labels < 0) & (not read.ordered)
@@ -83,7 +83,7 @@ def _own_table(read: Input, completed: pd.DataFrame, labels: Ints, decimals: Dec
         return {}
     return {name: lambda path: path.write_bytes(contents)}
 
-
+# %% ../../nbs/commands/05_results.ipynb #692b65a5
 def table_writers(
     read: Input,
     model: FusionSubspaceClustering,
@@ -115,7 +115,7 @@ def table_writers(
         "suspects.csv": lambda path: write_csv(suspects, path, list(suspects)),
     }
 
-
+# %% ../../nbs/commands/05_results.ipynb #6ed70647
 def write_results(read: Input, out: Path, writers: Writers) -> None:
     "Write the files, and say what was done."
     check_destination([read.path], out, writers)

@@ -17,7 +17,7 @@ from .limits import CELLS, COLUMNS, UNPACKED
 from ..core.arrays import Floats
 from ..core.messages import shortened
 
-# %% ../../nbs/files/17_arrays.ipynb #29fbdf47
+# %% ../../nbs/files/17_arrays.ipynb #c0664f2f
 def npy_array(raw: bytes) -> Floats:
     "The array in a `.npy` file, which must be a table of numbers."
     try:
@@ -55,7 +55,7 @@ def parquet_table(raw: bytes) -> Any:
 def _body(header: list[str] | None, parsed: Parsed, n: int, d: int) -> Body:
     return Body(header, parsed, list(range(d)), lambda i, j: (i, j), list(range(1, n + 1)), {})
 
-
+# %% ../../nbs/files/17_arrays.ipynb #027d45d5
 def array_body(array: Floats, transpose: bool) -> Body:
     by_column = array if transpose else array.T
     COLUMNS.check(len(by_column))

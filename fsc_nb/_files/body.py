@@ -56,7 +56,7 @@ def _decimal(sheet: Cells, layout: Layout, marks: Marks, features: frozenset[str
         return decimal_mark((cell for i in layout.rows for cell in cells(i)), marks.usual)
     return "."
 
-# %% ../../nbs/files/09_body.ipynb #f082b2a8
+# %% ../../nbs/files/09_body.ipynb #6d432922
 def _with_empty_rows(sheet: Cells, rows: list[int], first: int, width: int) -> list[int]:
     "These rows, and the blank ones of full width from `first` to the last of them."
     empty = (i for i in range(first, rows[-1]) if sheet.blank[i] and sheet.widths[i] >= width > 1)
@@ -78,7 +78,7 @@ def _used_columns(parsed: Parsed, names: list[str]) -> list[int]:
     first = next((j for j in range(len(names)) if not blank(j)), 0)
     return list(range(first, next((j for j in range(len(names))[::-1] if not blank(j)), 0) + 1))
 
-
+# %% ../../nbs/files/09_body.ipynb #61540dcb
 def _body(sheet: Cells, layout: Layout, marks: Marks, hints: Hints) -> Body:
     names, rows, width = layout.names or [""] * layout.width, layout.rows, layout.width
     mark = _decimal(sheet, layout, marks, hints.features)

@@ -50,7 +50,7 @@ def _function_parts(function: FunctionType) -> list[Any]:
     defaults = function.__defaults__, function.__kwdefaults__
     return [code.replace(co_consts=constants), used, enclosed, defaults]
 
-# %% ../../nbs/files/06_cache.ipynb #29f6f6a5
+# %% ../../nbs/files/06_cache.ipynb #105fb7c5
 def _parts(value: Any) -> Iterable[Any]:
     "What a value is made of, one level down."
     if isinstance(value, dict):
@@ -80,7 +80,7 @@ def _parts(value: Any) -> Iterable[Any]:
         return [type(value), getattr(value, "__dict__", {})]
     return [joblib.hash(value)]
 
-
+# %% ../../nbs/files/06_cache.ipynb #0e20c87a
 def _definition_parts(value: Any) -> Iterable[Any]:
     "What a module, class or function is made of."
     if library := _library(value):

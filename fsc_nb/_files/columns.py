@@ -18,7 +18,7 @@ from .opening import Origin
 from ..core.arrays import Floats
 from ..core.messages import list_first
 
-# %% ../../nbs/files/21_columns.ipynb #0afce734
+# %% ../../nbs/files/21_columns.ipynb #560a7bc3
 def _stray_error(strays: dict[str, tuple[int, Strays]], origin: Origin) -> ValueError:
     said = []
     for name, (j, (i, cell, number)) in list(strays.items())[:3]:
@@ -56,7 +56,7 @@ def _flags(cells: list[Cell]) -> set[str]:
     texts = (cell for cell in set(cells) if isinstance(cell, str) and not cell[-1:].isdigit())
     return {split_flag(text)[1].strip() for text in texts} - {""}
 
-
+# %% ../../nbs/files/21_columns.ipynb #25eb820b
 def read_columns(
     origin: Origin,
     codes: dict[str, list[str]],  # for a missing value, under the name of every column

@@ -12,7 +12,7 @@ from itertools import islice
 
 import charset_normalizer
 
-# %% ../../nbs/files/07_encodings.ipynb #cfb28e21
+# %% ../../nbs/files/07_encodings.ipynb #f0f6fa47
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -32,7 +32,7 @@ def _guess(raw: bytes) -> str:
     guess = None if western else charset_normalizer.from_bytes(words).best()
     return guess.encoding if guess else "cp1252"
 
-
+# %% ../../nbs/files/07_encodings.ipynb #73ce0ba5
 def decode(raw: bytes, encoding: str | None = None) -> tuple[str, str, list[str]]:
     "The text in these bytes, its encoding, and a warning if that is a guess."
     marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)

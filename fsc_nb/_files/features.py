@@ -23,7 +23,7 @@ from fsc_nb._files.numerals import (
 )
 from ..core.arrays import Floats
 
-# %% ../../nbs/files/10_features.ipynb #eba466a3
+# %% ../../nbs/files/10_features.ipynb #3ef5f934
 _LIST = re.compile(r"[-+.\deE]+( ?[;|,] ?[-+.\deE]+)+")
 
 
@@ -55,7 +55,7 @@ class Strays(NamedTuple):
     cell: str
     number: int
 
-
+# %% ../../nbs/files/10_features.ipynb #3e43f3c8
 def parse_column(
     name: str, cells: list[Cell], decimal: str, codes: list[str], wanted: bool
 ) -> Floats | str | Strays:

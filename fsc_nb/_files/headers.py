@@ -16,7 +16,7 @@ import numpy as np
 from .cells import Cell, Grid
 from .numerals import cell_text, either_mark
 
-# %% ../../nbs/files/16_headers.ipynb #a125d370
+# %% ../../nbs/files/16_headers.ipynb #9c465c76
 def shape_of(cell: Cell) -> str:
     "A name with its digits, its capitals and its other letters each as one sign."
     return re.sub(r"[a-z]+", "a", re.sub("[A-Z]+", "A", re.sub(r"\d+", "0", cell_text(cell))))
@@ -45,7 +45,7 @@ def _traits(cells: list[Cell]) -> dict[str, float]:
     }
     return {name: chance for name, (has, chance) in traits.items() if has}
 
-
+# %% ../../nbs/files/16_headers.ipynb #5080bc75
 def chance_as_sample(row: list[Cell], below: Grid, numeric: list[int]) -> float:
     "How likely a sample is to look as much like a scale as this row does."
 
@@ -65,7 +65,7 @@ def chance_as_sample(row: list[Cell], below: Grid, numeric: list[int]) -> float:
         chance *= max(sum(name in other for other in others) / max(len(others), 1), least)
     return max(chance, sum(other >= set(own) for other in others) / max(len(others), 1))
 
-# %% ../../nbs/files/16_headers.ipynb #620e55e3
+# %% ../../nbs/files/16_headers.ipynb #c0fe0cd3
 _MOST_ROWS = 4  # that are joined
 _ENOUGH = 0.8  # of the most names that any rows give
 
@@ -98,7 +98,7 @@ def naming_rows(head: Grid, numeric: list[int], doubts: list[tuple[bool, ...]]) 
         key=lambda span: (max(doubts[i] for i in span), len(span), span.start),
     )
 
-
+# %% ../../nbs/files/16_headers.ipynb #e583d1a2
 def distinct_names(header: list[str]) -> list[str]:
     "A distinct name for each column."
     names: dict[str, None] = {}

@@ -158,7 +158,7 @@ class _Judge:
             and 0 in self.numeric
         )
 
-# %% ../../nbs/files/02_layout.ipynb #4ab00239
+# %% ../../nbs/files/02_layout.ipynb #fadd9ddc
 _SURE, _UNSURE = 1e-3, 1e-2  # chances that a sample would look so much like a scale
 
 
@@ -179,7 +179,7 @@ def _first_names(top: Grid, judge: _Judge) -> int:
 def _is_narrower(row: list[Cell], below: list[Cell]) -> bool:
     return count_filled(row) < sum(not is_missing(cell) for cell in below)
 
-
+# %% ../../nbs/files/02_layout.ipynb #9a05e973
 def _head_length(top: Grid, judge: _Judge, hints: Hints, line: int) -> int:
     if hints.header is False:
         return 0
@@ -247,7 +247,7 @@ def _summary_labels(last: Grid, earlier: Grid) -> list[str]:
         del labels[0]  # Max may be a person
     return labels if len(labels) > 1 or all(map(_SUMMARY.fullmatch, labels)) else []
 
-# %% ../../nbs/files/02_layout.ipynb #9d735d5a
+# %% ../../nbs/files/02_layout.ipynb #3bb14524
 _TAIL = 10  # rows at the bottom that may be totals
 
 
@@ -278,7 +278,7 @@ def _read_head(
         others[i] = "units" if brief and hints.word == "line" else "a description"
     return names, naming, others
 
-
+# %% ../../nbs/files/02_layout.ipynb #bbdc2a65
 def _trim_foot(sheet: Cells, rows: list[int], width: int, judge: _Judge) -> dict[int, str]:
     "Take the notes and the summaries off the end of `rows`, and say what each is."
     skipped = {}

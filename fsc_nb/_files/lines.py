@@ -78,7 +78,7 @@ def find_separator(lines: list[str], usual: str | None = None) -> str:
 
 _HINT = re.compile(r'"?sep=([^"\s]|\t)"?[ \t]*')  # Excel's own convention
 
-# %% ../../nbs/files/08_lines.ipynb #eb223d11
+# %% ../../nbs/files/08_lines.ipynb #5beaf921
 def _record_length(lines: list[str], separator: str, usual: int) -> int | None:
     "How many of these lines the first record spans, or None if its open quote is stray."
     if not any('"' in line for line in lines[1:]):
@@ -91,7 +91,7 @@ def _record_length(lines: list[str], separator: str, usual: int) -> int | None:
     rows = (line.split(separator) for line in lines[: reader.line_num])
     return None if all(len(row) == usual and has_number(row) for row in rows) else reader.line_num
 
-
+# %% ../../nbs/files/08_lines.ipynb #a08b6071
 Span = tuple[int, int]
 # Earlier versions of pandas round some numbers wrongly unless they are asked not to.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
@@ -176,7 +176,7 @@ class Lines(Cells):
         cells = self.records[i].split(self.separator)
         return self.separator.join(quoted(cell) if '"' in cell else cell for cell in cells)
 
-
+# %% ../../nbs/files/08_lines.ipynb #4f97d6ab
 def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 

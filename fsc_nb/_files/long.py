@@ -21,7 +21,7 @@ from .xlsx import Place
 from ..core.arrays import Ints
 from ..core.messages import list_first, shortened
 
-# %% ../../nbs/files/18_long.ipynb #96dd7724
+# %% ../../nbs/files/18_long.ipynb #b3dac2cd
 def _codes(cells: list[Cell]) -> tuple[Ints, list[str]]:
     codes, distinct = pd.factorize(np.array(cells, object), use_na_sentinel=False)
     merged, names = pd.factorize(np.array([cell_text(cell) for cell in distinct], object))
@@ -33,7 +33,7 @@ def _is_constant_within(groups: Ints, codes: Ints) -> bool:
     first[groups] = codes
     return bool((first[groups] == codes).all())
 
-
+# %% ../../nbs/files/18_long.ipynb #86940412
 def widened(body: Body, names: list[str], long: list[int]) -> Body:
     "The wide form of a body. `long` are the places in `names` of sample, feature and value."
     cells = body.parsed.cells(body.columns)
@@ -78,7 +78,7 @@ def widened(body: Body, names: list[str], long: list[int]) -> Body:
         samples=dict(zip(body.lines, row.tolist(), strict=True)),
     )
 
-# %% ../../nbs/files/18_long.ipynb #45cb6d87
+# %% ../../nbs/files/18_long.ipynb #5dba039b
 _MOST_COLUMNS, _LEAST_ROWS = 30, 12
 _SAMPLE = re.compile(r"(?i)sample|specimen|subject|patient|run\b")
 _FEATURE = re.compile(r"(?i)gene|protein|peptide|assay|analyte|variable|feature|parameter|item")
@@ -102,7 +102,7 @@ def _coded(body: Body, names: list[str]) -> tuple[dict[str, Ints], list[str]]:
             measured.append(name)
     return codes, measured
 
-
+# %% ../../nbs/files/18_long.ipynb #d8976e97
 def long_advice(body: Body, names: list[str]) -> tuple[str, int] | None:
     "The flag that would read this body as long, and how many columns could be the value."
     if not 3 <= len(names) <= _MOST_COLUMNS or len(body.lines) < _LEAST_ROWS:

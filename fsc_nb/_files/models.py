@@ -19,7 +19,7 @@ from sklearn.base import BaseEstimator
 
 from .atomic import atomic_write
 
-# %% ../../nbs/files/04_models.ipynb #c964c005
+# %% ../../nbs/files/04_models.ipynb #882a3986
 FORMAT = 5  # raised whenever the contents change; every earlier number must stay readable
 
 
@@ -46,7 +46,7 @@ def _check_format(version: int, source: object) -> None:
             f"{source} has format {version}, and this fsc_nb reads up to {FORMAT}. Upgrade fsc_nb."
         )
 
-
+# %% ../../nbs/files/04_models.ipynb #61e67425
 def read_state(path: str | os.PathLike[str], kind: str) -> dict[str, Any]:
     "What `write_state` saved."
     raw = Path(path).read_bytes()
@@ -107,7 +107,7 @@ def _state_of_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
         state |= {prefix + name: value for name, value in fields}
     return state
 
-# %% ../../nbs/files/04_models.ipynb #9e1ba6e8
+# %% ../../nbs/files/04_models.ipynb #35f41941
 class Stored(BaseEstimator):
     "An estimator that is saved and pickled as a versioned state of arrays and plain values."
 
@@ -155,7 +155,7 @@ class Stored(BaseEstimator):
         others = {name: p.default for name, p in defaults if p.default is not p.empty} | others
         self.__dict__.update(others | (self._attributes(state) if state else {}))
 
-
+# %% ../../nbs/files/04_models.ipynb #42bd7969
 def save_with_reading(model: Stored, path: Path, reading: dict[str, Any]) -> None:
     "Save a model together with how the command read its table."
     write_state(path, type(model).__name__, model._state() | {"reading": reading})

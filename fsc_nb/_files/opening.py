@@ -20,7 +20,7 @@ from .spaced import text_cells
 from .workbooks import read_sheet, sheet_cells
 from ..core.messages import list_first
 
-# %% ../../nbs/files/20_opening.ipynb #5b0ff5df
+# %% ../../nbs/files/20_opening.ipynb #61bf3f7a
 class Told(NamedTuple):
     "What the user has said about a file."
 
@@ -53,7 +53,7 @@ class Opened(NamedTuple):
     doubts: list[str]
     upright: Body | None  # the table as it lies, if that could be long
 
-
+# %% ../../nbs/files/20_opening.ipynb #d893220c
 _NARROW = 30  # columns, up to which a turned table is also read as it lies
 
 
@@ -71,7 +71,7 @@ def _laid_out(cells: Cells, told: Told) -> tuple[Body, dict[str, str], Body | No
         return body, guesses, None if told.transpose else body
     return body, guesses, sheet_body(cells, Hints(True, True), Marks(body.decimal))
 
-
+# %% ../../nbs/files/20_opening.ipynb #ee0b202f
 def open_file(path: Path, told: Told) -> Opened:
     raw, kind, packed = read_bytes(path)
     if kind == "npy":

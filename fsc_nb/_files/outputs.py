@@ -39,7 +39,7 @@ def check_destination(inputs: list[Path], out: Path, names: Iterable[str]) -> No
             f"Nothing can be written in {existing} ({error.strerror}). Choose another --out."
         ) from None
 
-# %% ../../nbs/files/05_outputs.ipynb #09dd1d90
+# %% ../../nbs/files/05_outputs.ipynb #562f8004
 _RECORD = ".fsc-nb.json"
 
 
@@ -66,7 +66,7 @@ def holds_a_fit(out: Path) -> bool:
     "Whether `fit` has written its results to this folder."
     return "model.npz" in (_read_record(out / _RECORD) or {}) and (out / "model.npz").exists()
 
-
+# %% ../../nbs/files/05_outputs.ipynb #96e38899
 def write_outputs(out: Path, writers: dict[str, Callable[[Path], object]]) -> dict[str, Path]:
     "Write all files under scratch names, and only then put them in place. Returns those set aside."
     out.mkdir(parents=True, exist_ok=True)

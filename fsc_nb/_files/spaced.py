@@ -54,7 +54,7 @@ def _aligned_columns(lines: list[str]) -> list[Span]:
             return []
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
-# %% ../../nbs/files/15_spaced.ipynb #c0c8a11f
+# %% ../../nbs/files/15_spaced.ipynb #b4b6cfed
 def _placed(words: list[Span], columns: list[Span], is_data: bool) -> list[Span] | None:
     "The cell of each column, which is empty at the column's end if it has no word."
     cells, several = [(end, end) for _, end in (*columns, columns[-1])], False
@@ -71,7 +71,7 @@ def _placed(words: list[Span], columns: list[Span], is_data: bool) -> list[Span]
     runs_on = any(b[0] - a[1] == 1 for a, b in zip(filled, filled[1:], strict=False))
     return None if several and runs_on and not is_data else cells
 
-
+# %% ../../nbs/files/15_spaced.ipynb #7f1b03eb
 class Spaced(Lines):
     "The lines of a text file with spaces between its cells."
 
@@ -128,7 +128,7 @@ class Spaced(Lines):
                 line = before + " " * gap + changes[j] + line[end:]
         return line
 
-
+# %% ../../nbs/files/15_spaced.ipynb #7f8fedba
 def text_cells(text: str, separator: str | None = None, usual: str | None = None) -> Lines:
     "The cells of a text file of either kind."
     lines = split_lines(text)

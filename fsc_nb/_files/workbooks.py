@@ -22,7 +22,7 @@ from .numerals import has_number
 from .xlsx import Place, address, find_parts, place_of
 from ..core.messages import list_first, shortened
 
-# %% ../../nbs/files/14_workbooks.ipynb #72aae642
+# %% ../../nbs/files/14_workbooks.ipynb #077a7e05
 @dataclass
 class _Survey:
     "What a sheet holds."
@@ -60,7 +60,7 @@ def _survey_xlsx(xml: bytes) -> _Survey:
     survey.merged = [(place_of(a.decode()), place_of(b.decode())) for a, b in _MERGE.findall(xml)]
     return survey
 
-
+# %% ../../nbs/files/14_workbooks.ipynb #5af95fa5
 def _survey_ods(xml: bytes) -> dict[str, _Survey]:
     "Here rows and cells have no addresses, and say how often they repeat."
     surveys, survey = {}, _Survey()
@@ -89,7 +89,7 @@ def _survey_ods(xml: bytes) -> dict[str, _Survey]:
     parser.Parse(xml, True)
     return surveys
 
-
+# %% ../../nbs/files/14_workbooks.ipynb #ec919f1b
 _WAYS = "rows", "columns"
 
 
@@ -108,7 +108,7 @@ def _surveys(raw: bytes) -> dict[str, _Survey]:
         survey.check(name)
     return surveys
 
-# %% ../../nbs/files/14_workbooks.ipynb #ad3c2fda
+# %% ../../nbs/files/14_workbooks.ipynb #e8948bd4
 class Sheet(NamedTuple):
     name: str
     values: list[list[Any]]
@@ -147,7 +147,7 @@ def _read_sheet(raw: bytes, wanted: str | int | None) -> Sheet:
     assert best
     return best
 
-
+# %% ../../nbs/files/14_workbooks.ipynb #16a355ac
 def read_sheet(raw: bytes, wanted: str | int | None) -> Sheet:
     "A sheet, given by name or by number from 1."
     try:

@@ -70,7 +70,7 @@ def stacked_columns(frame: pd.DataFrame) -> list[Any]:
         if 1 < count <= len(frame) / 3 and np.all(count == frame[name].nunique())
     ]
 
-# %% ../../nbs/runtime/09_causes.ipynb #b7c72737
+# %% ../../nbs/runtime/09_causes.ipynb #a5e02b1f
 _SIDES = {"left": 1, "right": -1, None: 0}
 
 
@@ -126,7 +126,7 @@ class Causes(NamedTuple):
             ) from None
         return found
 
-
+# %% ../../nbs/runtime/09_causes.ipynb #d40c8e8d
 def find_causes(estimator: Any, X: Any, d: int, levels: Levels, series: int | str | None) -> Causes:
     "The causes that an estimator's arguments give for the `d` columns of `X`."
     censored, sides = estimator.censored, np.zeros(d, int)

@@ -20,7 +20,7 @@ from ..core.messages import list_first
 from ..core.method import Settings
 from ..core.selection import max_clusters
 
-# %% ../../nbs/runtime/06_diagnostics.ipynb #d6b4cfac
+# %% ../../nbs/runtime/06_diagnostics.ipynb #aaa1c2fa
 def _about_the_table(statistics: TableStatistics, rank: int, names: Any) -> Iterator[str]:
     "Rows and columns that observe too little."
     counts = statistics.per_row
@@ -53,7 +53,7 @@ def _about_the_choices(found: TableFit, rank: int, settings: Settings) -> Iterat
             "only roughly low-dimensional, or they need more: pass rank."
         )
 
-
+# %% ../../nbs/runtime/06_diagnostics.ipynb #8ac8bd35
 def diagnose(found: TableFit, ranks: Ints, settings: Settings, names: Any) -> Iterator[Warning]:
     "The warnings that a fit calls for. `names` are the columns' names, or None."
     rank = settings.rank or ranks.max()
@@ -66,7 +66,7 @@ def diagnose(found: TableFit, ranks: Ints, settings: Settings, names: Any) -> It
             "if that does not help, too few entries are observed to fix the subspaces."
         )
 
-# %% ../../nbs/runtime/06_diagnostics.ipynb #c87df6f9
+# %% ../../nbs/runtime/06_diagnostics.ipynb #75b3c1d2
 _VIEWS = {
     "range": "with each column divided by its range",
     "standardised": "with standardised columns",
@@ -95,7 +95,7 @@ def _about_subspaces(ranks: Ints, affine: bool, evidence: float) -> Iterator[str
         ratio = f"{1 / evidence:.0%} of" if evidence < 100 else "under 1% of"
         yield f"On held-out entries, subspaces have {ratio} the error of the rows' neighbours."
 
-
+# %% ../../nbs/runtime/06_diagnostics.ipynb #e6577e52
 def finding(model: Any) -> str:
     "What a fitted estimator found, and how strong the evidence is."
     if model.graph_ == "kernel":

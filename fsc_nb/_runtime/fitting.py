@@ -81,7 +81,7 @@ def _spread_out(partition: Partition, rows: Ints, labels: Ints) -> tuple[Partiti
         alternatives = chosen | alternatives | chosen
     return partition._replace(labels=labels, affinity=affinity, alternatives=alternatives), covered
 
-# %% ../../nbs/runtime/05_fitting.ipynb #3ad76bbc
+# %% ../../nbs/runtime/05_fitting.ipynb #d5b5faa4
 class TableFit(NamedTuple):
     "What a method found, for the whole table."
 
@@ -100,7 +100,7 @@ class TableFit(NamedTuple):
         unclear = found.gap < CLEAR_GAP and not found.refined
         return bool(found.labels.max() > 0 and len(found.scores) > 1 and unclear)
 
-
+# %% ../../nbs/runtime/05_fitting.ipynb #af2c75a7
 _SMALL = 100_000  # entries below which waking a second BLAS thread costs more than it saves
 
 

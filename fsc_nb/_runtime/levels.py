@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.arrays import Floats, Ints
 
-# %% ../../nbs/runtime/08_levels.ipynb #16cb446e
+# %% ../../nbs/runtime/08_levels.ipynb #e6120f39
 Levels = dict[int, list[Any]]  # for the place of each such column, its levels as plain values
 _MOST_LEVELS = 100
 _ANY_NAME = [""]  # the levels of a column whose values all count as one
@@ -51,7 +51,7 @@ def find_levels(X: Any, names: int | str | None = None) -> Levels:
                 )
     return levels
 
-
+# %% ../../nbs/runtime/08_levels.ipynb #01a5103c
 def has_text(levels: Levels) -> bool:
     "Whether any of these columns is other than boolean."
     return any(not all(isinstance(level, bool) for level in own) for own in levels.values())
@@ -108,14 +108,14 @@ def choose_levels(fills: Floats, levels: Levels, rng: np.random.Generator | None
         fills = fills / rng.exponential(size=fills.shape)
     return np.column_stack([fills[:, groups == place].argmax(1) for place in levels])
 
-# %% ../../nbs/runtime/08_levels.ipynb #0a8a4226
+# %% ../../nbs/runtime/08_levels.ipynb #03dd9de4
 def as_frame(X: Any, levels: Levels) -> pd.DataFrame | None:
     "`X` as a DataFrame if it has columns of levels to encode, and else None."
     if isinstance(X, pd.DataFrame):
         return X if levels else None
     return pd.DataFrame(X).infer_objects() if has_text(levels) else None
 
-
+# %% ../../nbs/runtime/08_levels.ipynb #e9ef00b2
 class Coding(NamedTuple):
     "How a table's columns become columns of numbers."
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-# %% ../../nbs/runtime/03_resources.ipynb #b7d030e5
+# %% ../../nbs/runtime/03_resources.ipynb #9e9c397b
 def _memory() -> float:
     "Bytes that this process may use: the machine's memory, or less if a limit is set."
     if not hasattr(os, "sysconf"):  # Windows
@@ -43,7 +43,7 @@ def check_path_size(n: int, d: int, rank: int) -> None:
     numbers = n * n * (rank + 8) + 8 * n * d * rank
     check_memory(numbers, f"The fusion path of {n:,} rows", "Pass a sample of a few thousand.")
 
-
+# %% ../../nbs/runtime/03_resources.ipynb #5bc3025b
 @contextmanager
 def progress(verbose: bool) -> Iterator[Callable[[str], None]]:
     "A function that shows the stage that starts now, if `verbose`."

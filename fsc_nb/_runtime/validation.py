@@ -26,7 +26,7 @@ class DataWarning(UserWarning):
 # %% ../../nbs/runtime/00_validation.ipynb #dd58e9e3
 #| exporti
 
-# %% ../../nbs/runtime/00_validation.ipynb #8b032625
+# %% ../../nbs/runtime/00_validation.ipynb #295ccc95
 def _numeric_frame(frame: pd.DataFrame) -> pd.DataFrame:
     "The frame in plain floats, with every kind of missing value as NaN."
     if all(isinstance(dtype, np.dtype) and dtype.kind in "fiubc" for dtype in frame.dtypes):
@@ -59,7 +59,7 @@ def _plain(X: Any) -> Any:
             return _numeric_frame(pd.DataFrame(X, dtype=object)).to_numpy()
     return X
 
-
+# %% ../../nbs/runtime/00_validation.ipynb #8ad83cf5
 def _finite(X: Floats, first_row: int | None = 0) -> Floats:
     "`X`, unless it holds an infinity."
     if np.isinf(X).any():
@@ -87,7 +87,7 @@ def _named(X: Any) -> Any:
     "`X`, or for a Dask DataFrame a small one in memory with the same columns."
     return pd.DataFrame(0.0, [0], X.columns) if hasattr(X, "to_dask_array") else X
 
-
+# %% ../../nbs/runtime/00_validation.ipynb #647c044e
 def as_table(X: Any, fitted: Any = None) -> Table:
     "`X` as a 2-D float array, with the columns that the `fitted` estimator knows."
     if hasattr(X, "to_dask_array") and X.ndim == 2:
@@ -147,7 +147,7 @@ def table_statistics(X: Table, n_jobs: int | None = None) -> TableStatistics:
     per_row = np.asarray(map_rows(lambda B: (~np.isnan(B)).sum(1), X, n_jobs))
     return TableStatistics(per_row, count, mean, np.sqrt(spread / np.maximum(count, 1)))
 
-# %% ../../nbs/runtime/00_validation.ipynb #6cc47d9d
+# %% ../../nbs/runtime/00_validation.ipynb #fc5a25af
 def check_count(name: str, value: Any, auto: bool = True) -> int | None:
     "A positive whole number, or None for 'auto'."
     if auto and isinstance(value, str) and value == "auto":
@@ -174,7 +174,7 @@ def check_choice(name: str, value: Any, options: tuple[Any, ...]) -> Any:
         raise ValueError(f"{name}={value!r} is not allowed. Use one of {list_first(options)}.")
     return value
 
-
+# %% ../../nbs/runtime/00_validation.ipynb #936677e0
 def check_limits(low: Any, high: Any, d: int) -> Floats:
     "`min_value` and `max_value` as a (2, d) array."
     limits = np.empty((2, d))
@@ -211,7 +211,7 @@ def check_seed(random_state: Any) -> np.random.Generator:
             "or a NumPy generator."
         ) from None
 
-
+# %% ../../nbs/runtime/00_validation.ipynb #8960e8d4
 def check_rank(rank: int | None, d: int) -> None:
     "Refuse a rank at which one subspace would hold every row."
     if (rank or 1) >= d:

@@ -22,6 +22,7 @@ from fsc_nb.core.constants import (
 )
 from ..core.graphs import edge_weights, strongest_edges
 from ..core.grassmann import leading_factor, orthonormalize
+from ..core.messages import briefly
 from ..core.regression import masked_loss
 from ..core.solver import fuse_subspaces, fusion_steps
 from ..core.threads import map_in_threads
@@ -81,6 +82,7 @@ def agreement(
     return np.square(correlation, dtype=float)
 
 # %% ../../nbs/adaptive/02_fusion.ipynb #c95a74bc
+@briefly
 class Fusion(NamedTuple):
     "What `fuse` found."
 

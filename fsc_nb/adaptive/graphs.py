@@ -22,6 +22,7 @@ from fsc_nb.core.constants import (
 )
 from ..core.graphs import overlap_graph, shared_cosines
 from ..core.lowrank import low_rank
+from ..core.messages import briefly
 
 # %% ../../nbs/adaptive/01_graphs.ipynb #71585e7a
 def whitened_graph(
@@ -48,6 +49,7 @@ def common_share(
     return float(np.median(excess)) if pairs.any() else 0.0
 
 # %% ../../nbs/adaptive/01_graphs.ipynb #585dac5e
+@briefly
 class Neighbours(NamedTuple):
     "A neighbour graph, and the rows in the form that fusion should see."
 

@@ -15,9 +15,11 @@ from scipy.spatial.distance import pdist, squareform
 from .models import model_clusters
 from .stability import diffusion_map, walk_spectrum
 from ..core.arrays import Floats, Ints
+from ..core.messages import briefly
 from ..core.method import Clustering, Partition, Settings
 
 # %% ../../nbs/adaptive/15_hierarchy.ipynb #99a6b309
+@briefly
 class Hierarchy(NamedTuple):
     "Nested partitions of a table's rows."
 

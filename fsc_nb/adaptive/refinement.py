@@ -27,6 +27,7 @@ from fsc_nb.core.constants import (
     TEMPERED_ENTRIES,
 )
 from ..core.lowrank import NOISE_FLOOR
+from ..core.messages import briefly
 from ..core.mixture import Mixture, student_log_density
 from fsc_nb.core.regression import (
     LeastSquares,
@@ -55,7 +56,7 @@ def _leave_one_out(
     shift *= correction[:, None]
     return np.subtract(W.T, shift, out=shift).mT, 1 + quadratic / kept
 
-# %% ../../nbs/adaptive/06_refinement.ipynb #b2188788
+# %% ../../nbs/adaptive/06_refinement.ipynb #9f21fd96
 class Cluster(NamedTuple):
     "One cluster's model, and its posterior for some rows."
 
@@ -72,7 +73,7 @@ def start_cluster(values: Floats, mask: Floats, loadings: Floats, noise: float) 
     fit, n = masked_lstsq(values, mask, loadings, noise), len(values)
     return Cluster(fit.coef, noise * fit.inverse, np.ones(n), np.zeros(n), loadings, noise)
 
-
+# %% ../../nbs/adaptive/06_refinement.ipynb #178843c7
 def update_cluster(values: Floats, mask: Floats, responsibility: Floats, old: Cluster) -> Cluster:
     "Refit one cluster to the rows by their responsibilities, and score each row without itself."
     r, size, count = old.z.shape[1], responsibility.sum() + 1e-9, mask.sum(1)
@@ -138,6 +139,7 @@ def _update_on(rows: Mask, values: Floats, mask: Floats, held: Floats, old: Clus
     return Cluster(*whole, new.loadings, new.noise)
 
 # %% ../../nbs/adaptive/06_refinement.ipynb #b9127f4b
+@briefly
 class Refinement(NamedTuple):
     "What `refine` found."
 

@@ -55,7 +55,7 @@ def column_weights(X: Floats, few: Mask, origins: Ints) -> Floats:
         weights[own] = np.sqrt(max(explained, 1e-3))
     return weights
 
-# %% ../../nbs/adaptive/11_views.ipynb #d0771e99
+# %% ../../nbs/adaptive/11_views.ipynb #08339bf5
 _COMPONENTS = 100  # beyond these, distances change little and cost much
 
 
@@ -76,7 +76,7 @@ class Views(NamedTuple):
     holes: Mask  # (n, d) where it was filled
     level_share: float  # of the user's columns, those that are text or categories
 
-
+# %% ../../nbs/adaptive/11_views.ipynb #285ce2c6
 def table_views(X: Floats, origins: Ints | None = None) -> Views:
     "The views of a table in which some column varies. Levels of one column share an origin."
     varies = np.fmax.reduce(X) > np.fmin.reduce(X)

@@ -21,7 +21,7 @@ Mask = NDArray[np.bool_]
 Sums = tuple[Any, ...]  # arrays that add up over blocks of rows
 TINY = 1e-300  # keeps 0 / 0 at 0, and is too small to change any other quotient
 
-# %% ../../nbs/core/00_arrays.ipynb #c85609c8
+# %% ../../nbs/core/00_arrays.ipynb #ed46b7ca
 def split_missing(X: Floats) -> tuple[Floats, Floats]:
     "The table with zeros in its holes, and a mask that is 1 where it is observed."
     values = np.fmax(X, 0, dtype=float)  # without the branches of `where` on scattered holes
@@ -60,7 +60,7 @@ def normalize_rms(X: Floats) -> tuple[Floats, Floats, Floats]:
     values /= np.where(scale > 0, scale, 1)[:, None]
     return values, mask, scale
 
-
+# %% ../../nbs/core/00_arrays.ipynb #a622f6ad
 def normalize_observed(X: Floats) -> Floats:
     "Rows whose observed entries have length 1, with their holes kept."
     return np.where(np.isnan(X), np.nan, normalize(split_missing(X)[0]))

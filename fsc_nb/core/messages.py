@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/core/17_messages.ipynb #9bb6bef7
+# %% ../../nbs/core/17_messages.ipynb #fb591872
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import fields, is_dataclass
+from typing import Any, TypeVar
 
 # %% ../../nbs/core/17_messages.ipynb #1bc892b6
 def shortened(text: str, most: int = 80) -> str:
@@ -20,3 +21,28 @@ def list_first(items: Iterable[Any], most: int = 5) -> str:
     items = list(items)
     shown = (shortened(repr(item) if isinstance(item, str) else str(item)) for item in items[:most])
     return ", ".join(shown) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+# %% ../../nbs/core/17_messages.ipynb #6c97daf8
+Record = TypeVar("Record", bound=type)
+
+
+def _brief(value: Any) -> str:
+    if getattr(value, "shape", ()):
+        return f"<{type(value).__name__} of shape {value.shape}>"
+    if hasattr(value, "_fields"):
+        return f"<{type(value).__name__}>"
+    return f"{value:.4g}" if isinstance(value, float) else shortened(repr(value), 70)
+
+
+def _brief_record(self: Any) -> str:
+    names = (
+        [field.name for field in fields(self) if field.repr] if is_dataclass(self) else self._fields
+    )
+    lines = "".join(f"    {name}={_brief(getattr(self, name))},\n" for name in names)
+    return f"{type(self).__name__}(\n{lines})"
+
+
+def briefly(record: Record) -> Record:
+    "Make a named tuple or a data class print one line for each field."
+    record.__repr__ = _brief_record  # type: ignore[method-assign, assignment]
+    return record

@@ -13,14 +13,15 @@ import numpy as np
 
 from .arrays import Floats, Ints, Seed, column_moments
 from .constants import PILOT_RANK, WILD_SHARES
+from .messages import briefly
 from .mixture import MixtureFit
 from .scaling import Dirt, Scaling, fit_scaling
 
-# %% ../../nbs/core/10_method.ipynb #ab8cc562
+# %% ../../nbs/core/10_method.ipynb #49c11315
 def _silent(stage: str) -> None:
     "Report nothing."
 
-
+# %% ../../nbs/core/10_method.ipynb #73ef6797
 class Settings(NamedTuple):
     "The estimator's arguments after they are checked. None means: find it from the data."
 
@@ -61,6 +62,7 @@ class Settings(NamedTuple):
         return scaling.apply(X), scaling._replace(wild=share), for_rows
 
 # %% ../../nbs/core/10_method.ipynb #4c9f6c68
+@briefly
 class Partition(NamedTuple):
     "Clusters, and what is known about them so far."
 
@@ -77,6 +79,7 @@ class Partition(NamedTuple):
     refined: bool = False  # whether the rows have been moved to the clusters that predict them
 
 # %% ../../nbs/core/10_method.ipynb #84a349dd
+@briefly
 class Clustering(NamedTuple):
     "What a method found."
 

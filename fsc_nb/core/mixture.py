@@ -15,9 +15,11 @@ from scipy.special import gammaln
 from .arrays import TINY, Floats, Ints, Sums, at_precision, normalize_rms
 from .constants import INITIAL_STEPS, STUDENT_DOF
 from .lowrank import NOISE_FLOOR, low_rank
+from .messages import briefly
 from .regression import congruence, masked_loss, outer, solve_normal, weighted_sum
 
 # %% ../../nbs/core/04_mixture.ipynb #662355fb
+@briefly
 class Mixture(NamedTuple):
     "Low-rank models for rows of unit RMS, one for each cluster."
 
@@ -151,6 +153,7 @@ def _maximise(model: Mixture, sums: Sums, uneven: bool = False) -> Mixture:
     return Mixture(W @ rotation, spread, noise, rows / rows.sum())
 
 # %% ../../nbs/core/04_mixture.ipynb #a1df990a
+@briefly
 class MixtureFit(NamedTuple):
     "What `fit_mixture` found."
 

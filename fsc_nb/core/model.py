@@ -20,7 +20,7 @@ from .predictive import predictive
 from .scaling import Scaling
 from .wild import as_holes, find_wild
 
-# %% ../../nbs/core/15_model.ipynb #f74c65e6
+# %% ../../nbs/core/15_model.ipynb #e6f7155a
 def with_fills(X: Floats, fills: Floats) -> Floats:
     "`X` with these values in its holes."
     return np.where(np.isnan(X), fills.astype(X.dtype), X)
@@ -30,7 +30,7 @@ def with_fills_and_std(X: Floats, fills: Floats, std: Floats) -> Floats:
     "(n, 2, d): `X` with these values in its holes, and `std` with 0 where `X` is observed."
     return np.stack([with_fills(X, fills), np.where(np.isnan(X), std, 0).astype(X.dtype)], axis=1)
 
-
+# %% ../../nbs/core/15_model.ipynb #78b70ba4
 class TableModel(NamedTuple):
     "A mixture and its scaling: all that is needed to answer questions about a block of rows."
 
@@ -117,7 +117,7 @@ class TableModel(NamedTuple):
         fields = {**self.scaling._asdict(), **self.mixture._asdict()}
         return {prefix + name: value for name, value in fields.items()}
 
-
+# %% ../../nbs/core/15_model.ipynb #0f10afd2
 def model_from_state(state: dict[str, Any], prefix: str = "") -> TableModel:
     "The inverse of `TableModel.state`."
     state = {prefix + "wild": 0.0} | state  # which formats 1 to 3 lack

@@ -17,6 +17,7 @@ from .arrays import TINY, Floats, Ints, normalize_rms
 from .constants import FUSED_DISTANCE, STEPS_PER_LAM
 from .graphs import sparsify
 from .lowrank import misfit
+from .messages import briefly
 from .solver import edge_distances, fuse_subspaces, fusion_steps, group_sums
 
 # %% ../../nbs/core/08_path.ipynb #c22a3319
@@ -68,6 +69,7 @@ def _criteria(X: Floats, partitions: Ints, rank: int) -> tuple[Floats, Floats]:
     return deviance + 2 * dof, deviance + np.log(entries) * dof
 
 # %% ../../nbs/core/08_path.ipynb #150d602b
+@briefly
 @dataclass(frozen=True)
 class FusionPath:
     "The groups at each step of a rising λ, from one for each row to one for all."

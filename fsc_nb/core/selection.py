@@ -45,7 +45,7 @@ def spectrum_scores(
     "How sharply a graph falls into K pieces: the log ratio of eigenvalues K + 1 and K."
     return eigenvalue_ratios(spectrum(affinity, min(most + 1, len(affinity)))[0], most)
 
-# %% ../../nbs/core/09_selection.ipynb #4251b175
+# %% ../../nbs/core/09_selection.ipynb #69db02ae
 def max_clusters(n: int) -> int:
     "The largest number of clusters that `auto` considers for `n` rows."
     return max(min(MAX_CLUSTERS, n // 4), 1)
@@ -80,7 +80,7 @@ def _balance(labels: Ints, least: int) -> float:
     sizes = sizes[sizes >= min(least, sizes.max())]
     return float(np.log(sizes.min() / sizes.mean() if len(sizes) > 1 else 1 / len(labels)))
 
-
+# %% ../../nbs/core/09_selection.ipynb #1a9baeeb
 def _gap(values: Floats, K: int, scores: dict[int, float], settings: Settings) -> float:
     "The gap at a chosen `K`, or the largest one near a given `K`."
     if not scores:

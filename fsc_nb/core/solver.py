@@ -15,6 +15,7 @@ from scipy import sparse
 
 from .arrays import Floats, Ints, split_missing
 from .grassmann import concatenate_bases, orthonormalize, projector_distance
+from .messages import briefly
 from .regression import paired_lstsq
 
 # %% ../../nbs/core/13_solver.ipynb #c91b5487
@@ -101,6 +102,7 @@ def fusion_steps(
             U = orthonormalize(plain + momentum * (plain - before @ (before.mT @ plain)))
 
 # %% ../../nbs/core/13_solver.ipynb #d80836f7
+@briefly
 class Solution(NamedTuple):
     "What a solver found."
 

@@ -21,7 +21,7 @@ from .normal import Factors, Normal, fit_factors, fit_normal
 from .scales import Scale, fit_scale
 from .series import Chain, Level, fit_chain, fit_level
 
-# %% ../../nbs/filling/13_candidates.ipynb #b10dffc9
+# %% ../../nbs/filling/13_candidates.ipynb #bfdb1d52
 _BATCH = 50
 Model = Normal | Factors | Censored | Chain | Level
 _FITS: dict[type, Callable[..., Model]] = {
@@ -37,7 +37,7 @@ def _pieces(Z: Floats, context: Context, count: int) -> Iterator[tuple[Floats, C
     for columns in np.array_split(np.arange(Z.shape[1]), count):
         yield Z[:, columns], context.part(slice(None), columns)
 
-
+# %% ../../nbs/filling/13_candidates.ipynb #a6cbf83c
 class Member(NamedTuple):
     "A model of the whole table, on one scale."
 
@@ -75,7 +75,7 @@ def members_on(X: Floats, context: Context, scale: Scale) -> list[Member]:
         members.append(Member(scale, [_FITS[kind](*piece) for piece in pieces]))
     return members
 
-
+# %% ../../nbs/filling/13_candidates.ipynb #89f975d6
 def fit_members(X: Floats, context: Context, groups: Ints, offsets: Floats) -> list[Member]:
     "Each kind of model with logarithms, if any column has an offset, and then without."
     plain = members_on(X, context, own := fit_scale(X, groups, 0 * offsets))
@@ -86,7 +86,7 @@ def fit_members(X: Floats, context: Context, groups: Ints, offsets: Floats) -> l
     bent = members_on(X, context, fit_scale(X, groups, offsets)._replace(knee=knee))
     return [member for pair in zip(bent, plain, strict=True) for member in pair]
 
-# %% ../../nbs/filling/13_candidates.ipynb #ca51945d
+# %% ../../nbs/filling/13_candidates.ipynb #a9994a12
 def in_standard_units(columns: Columns, column: Ints, scale: Scale, moments: Floats) -> Floats:
     "Some entries' means and variances on a scale, in the columns' standard units and bounds."
     mean, variance = scale.moments(moments[0], moments[1], column)
@@ -98,7 +98,7 @@ def in_standard_units(columns: Columns, column: Ints, scale: Scale, moments: Flo
 def _trust(variance: Floats, other: Floats) -> Floats:
     return DOUBT * other / np.maximum(variance, DOUBT * other + TINY)
 
-
+# %% ../../nbs/filling/13_candidates.ipynb #396cd4f2
 class Candidates(NamedTuple):
     "All the models of a table."
 

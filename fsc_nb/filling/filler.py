@@ -70,7 +70,7 @@ def _standard_draw(
         draw += (twin.estimates(Z, context)[0] - mean) / np.sqrt(variance + 1e-12)
     return draw
 
-# %% ../../nbs/filling/04_filler.ipynb #e2661ac5
+# %% ../../nbs/filling/04_filler.ipynb #3de8c386
 class Filler(NamedTuple):
     "All that is needed to fill a block of rows."
 
@@ -83,6 +83,7 @@ class Filler(NamedTuple):
     relations: Floats  # (relations, d + 1)
     sides: Ints  # (d,) on which each column is censored
     twin: Member | None = None  # for one draw
+    shares: Floats | float = 1  # (d,) factors on a `share` under 1
 
     def for_one_draw(self, rng: np.random.Generator) -> Self:
         "The same, with a twin from a bootstrap sample."
@@ -113,7 +114,7 @@ class Filler(NamedTuple):
         if model and placed.any():
             own, own_std = subspace_estimates(X[placed], model, columns, self.share == 1)
             if self.share < 1:
-                share = self.share * (context.side[placed] == 0)
+                share = self.share * self.shares * (context.side[placed] == 0)
                 own = within_reach(own, mean[placed], columns.extremes)
                 mean[placed] += share * (own - mean[placed])
             else:
@@ -145,7 +146,7 @@ class Filler(NamedTuple):
             fills += columns.unit * (onto_relations(Z, F, spread, self.relations, B) - F)
         return np.clip(fills, *bounds), np.where(columns.seen, std, columns.unit.max())
 
-
+# %% ../../nbs/filling/04_filler.ipynb #9cdc2721
 def _bounds(columns: Columns, context: Context) -> Floats:
     "(2, n, d): the least and the greatest fill of each cell. A known limit overrules the column's."
     floor, ceiling = np.where([context.side < 0, context.side > 0], context.limit, np.nan)

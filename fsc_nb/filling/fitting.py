@@ -32,7 +32,7 @@ from .local import fit_local
 from .relations import find_relations
 from .scales import Scale, choose_offsets
 
-# %% ../../nbs/filling/05_fitting.ipynb #cf247922
+# %% ../../nbs/filling/05_fitting.ipynb #3ee60afb
 class _Trials(NamedTuple):
     "What the candidates made of some entries, in standard units."
 
@@ -67,7 +67,7 @@ class _Fold(NamedTuple):
         moments = member.estimates(member.scale.apply(self.X), self.context)[:, self.held]
         return in_standard_units(columns, np.nonzero(self.held)[1], member.scale, moments)[0]
 
-
+# %% ../../nbs/filling/05_fitting.ipynb #1d954496
 def _try_candidates(
     X: Floats, context: Context, masks: list[Mask], columns: Columns, members: list[Member]
 ) -> tuple[_Trials, int]:
@@ -87,7 +87,7 @@ def _try_candidates(
     ]
     return _Trials(np.dstack(found), truth, np.nonzero(masks)[2]), host
 
-# %% ../../nbs/filling/05_fitting.ipynb #1238f32b
+# %% ../../nbs/filling/05_fitting.ipynb #baedb634
 _TRIAL_STEPS = 15
 
 
@@ -125,7 +125,7 @@ def _signs(fills: Floats, trials: _Trials, leverage: Floats) -> tuple[float, flo
     )
     return float(np.median(own)) if len(own) else np.inf, float(own @ own / (one @ one + TINY))
 
-
+# %% ../../nbs/filling/05_fitting.ipynb #ead0c3dd
 def _share(errors: Floats, importance: Floats) -> float:
     "The subspaces' share in the blend, from the local errors, their own, and those clipped."
     local, own, clipped = errors
@@ -177,7 +177,17 @@ def _hardness(held: _Trials, real: _Trials, weights: Floats, groups: Ints) -> Fl
     known = np.all(expected, axis=0) & (np.bincount(groups)[groups] == 1)
     return np.sqrt(np.divide(expected[0], expected[1], out=np.ones(known.shape), where=known))
 
-# %% ../../nbs/filling/05_fitting.ipynb #23f419ed
+# %% ../../nbs/filling/05_fitting.ipynb #a27b4778
+def _level_shares(errors: Floats, column: Ints, groups: Ints, share: float) -> Floats:
+    "(d,) factors on a partial share. A text column gets its own, since levels lie on no subspace."
+    shares = np.ones(len(groups))
+    for group in np.flatnonzero(np.bincount(groups) > 1) if 0 < share < 1 else ():
+        if (own := groups[column] == group).any():
+            weights = blend_weights(errors[::2, own], np.ones(own.sum()))
+            shares[groups == group] = weights[1] / share
+    return shares
+
+# %% ../../nbs/filling/05_fitting.ipynb #3c457a63
 def _relations(Z: Floats, members: list[Member]) -> Floats:
     "The exact relations that the one Gaussian without logarithms points to, unless it is wide."
     model, *others = next(member for member in members if not member.scale.offset.any()).parts
@@ -194,7 +204,7 @@ def _untested(X: Floats, columns: Columns, groups: Ints, context: Context, sides
     factors, errors = np.ones((2, d)), np.full((2, d), np.nan)
     return Filler(candidates, weights, None, 0.0, factors, errors, np.empty((0, d + 1)), sides)
 
-
+# %% ../../nbs/filling/05_fitting.ipynb #b23c045c
 def fit_filler(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Callable[[Floats, float, float], TableModel | None],  # see above
@@ -225,7 +235,7 @@ def fit_filler(
     importance = holes.mean(0)[trials.column] + 0.02
     weights = column_blends(trials.found[0] - trials.truth, importance, trials.column, d)
     fills, std = trials.blend(weights)
-    factors, share, reported = np.ones((2, d)), 0.0, fills
+    factors, share, shares, reported = np.ones((2, d)), 0.0, np.ones(d), fills
     varies, leverage = (
         columns.unit[trials.column] > 0,
         _leverage(fills, trials.column, columns, scale),
@@ -245,7 +255,9 @@ def fit_filler(
             misses[1] / (own_std[placed] + TINY), trials.column[placed], d
         )
         factors[1] = np.maximum(factors[1], 1)  # exact fills say nothing of undetermined ones
-        reported = np.where(placed, own if share == 1 else fills + share * (clipped - fills), fills)
+        shares = _level_shares(misses, trials.column[placed], groups, share)
+        mixed = fills + share * shares[trials.column] * (clipped - fills)
+        reported = np.where(placed, own if share == 1 else mixed, fills)
     ratios = ((fills if share == 1 else reported) - trials.truth) / (std + TINY)
     factors[0] = interval_factors(ratios[varies], trials.column[varies], d)
     errors = np.array([_column_errors(F, trials, columns, groups) for F in (reported, 0 * fills)])
@@ -261,4 +273,5 @@ def fit_filler(
         errors * _hardness(trials, _real_holes(X, context, candidates), weights, groups),
         _relations(columns.standardised(X), members),
         sides,
+        shares=shares,
     )

@@ -23,7 +23,7 @@ from fsc_nb.core.constants import (
 )
 from .gaussians import Gaussians
 
-# %% ../../nbs/filling/01_local.ipynb #cc062109
+# %% ../../nbs/filling/01_local.ipynb #8a1e37fc
 _FALL = 2.5  # of the log weight at the width
 _REACH = 2.5  # widths, beyond which the weights are zero
 
@@ -64,7 +64,7 @@ def _nearest(
     index, distances = (np.take_along_axis(A, order, axis=1) for A in (index, distances))
     return index, distances - distances[:, :1]
 
-
+# %% ../../nbs/filling/01_local.ipynb #85e17577
 def _weights(distances: Floats, width: int) -> Floats:
     "Weights that sum to 1, from sorted distances. They fade to zero at the last neighbour."
     distances = distances[:, : round(_REACH * width) + 1]
@@ -73,7 +73,7 @@ def _weights(distances: Floats, width: int) -> Floats:
     weights += 1e-9 - weights[:, -1:]
     return (weights / weights.sum(1, keepdims=True)).astype(np.float32)
 
-# %% ../../nbs/filling/01_local.ipynb #77f44b85
+# %% ../../nbs/filling/01_local.ipynb #6c7e4114
 _CELLS = 2**20  # numbers in one batch of intermediate results
 
 
@@ -139,7 +139,7 @@ class LocalModels(NamedTuple):
             found[rows] = model.standard_draw(mask[rows], rng)
         return found
 
-
+# %% ../../nbs/filling/01_local.ipynb #4cd6d73c
 def single_precision(Z: Floats) -> tuple[Floats, Floats]:
     "The values and the mask of `Z`. Half the digits make it twice as quick, and are enough."
     values, mask = split_missing(Z)

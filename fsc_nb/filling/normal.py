@@ -24,7 +24,7 @@ from ..core.lowrank import fit_ppca
 from ..core.regression import masked_lstsq, outer
 from .context import Context
 
-# %% ../../nbs/filling/08_normal.ipynb #7bde828e
+# %% ../../nbs/filling/08_normal.ipynb #7470e625
 _CELLS = 2**20  # numbers in one batch of systems
 Batches = list[tuple[Ints, Ints]]  # rows, and the columns of their holes; from d up, padding
 
@@ -42,7 +42,7 @@ def hole_batches(holes: Mask) -> Batches:
             batches.append((rows, np.where(places < count[rows, None], found, padding)))
     return batches
 
-
+# %% ../../nbs/filling/08_normal.ipynb #d7fb1804
 def condition(
     Z: Floats,  # (n, d), NaN where missing
     batches: Batches,  # of its holes

@@ -18,7 +18,7 @@ from .filler import determined, subspace_draw, subspace_estimates
 from .local import LocalModels, single_precision
 from .normal import Factors
 
-# %% ../../nbs/filling/14_older.ipynb #e69cac3b
+# %% ../../nbs/filling/14_older.ipynb #da2bda6f
 _WIDTHS = (12, 50, 200)
 _PLAIN_FIELDS = ("weights", "share", "factors", "errors")
 
@@ -84,7 +84,7 @@ class OlderFiller(NamedTuple):
         state |= {f"local.{name}": value for name, value in local.items()}
         return state | (self.subspaces.state("subspaces.") if self.subspaces else {})
 
-
+# %% ../../nbs/filling/14_older.ipynb #70b8c95a
 def older_from_state(state: dict[str, Any]) -> OlderFiller:
     "The inverse of `OlderFiller.state`."
     return OlderFiller(

@@ -34,7 +34,7 @@ def choose_offsets(X: Floats) -> Floats:
     offsets[amounts] = (gain > 1) * tried[losses.argmin(0), range(len(amounts))]
     return offsets
 
-# %% ../../nbs/filling/06_scales.ipynb #c144ae2f
+# %% ../../nbs/filling/06_scales.ipynb #df31ea60
 _NODES, _WEIGHTS = hermegauss(9)
 
 
@@ -44,7 +44,7 @@ def _logarithms(X: Floats, offset: Floats, knee: Floats) -> Floats:
     shifted = np.clip(X, 0, knee) + np.where(offset, offset, 1)
     return np.where(offset, np.log(shifted) + np.maximum(X - knee, 0) / shifted, X)
 
-
+# %% ../../nbs/filling/06_scales.ipynb #d325f7c8
 class Scale(NamedTuple):
     "The standard units that models work in: of each column, or of its logarithm."
 
@@ -83,7 +83,7 @@ class Scale(NamedTuple):
         skewed = size * np.expm1(spread * standard - spread**2 / 2)
         return mean + np.where(self.offset, skewed, std * standard)
 
-
+# %% ../../nbs/filling/06_scales.ipynb #cfca3867
 def fit_scale(X: Floats, groups: Ints, offset: Floats) -> Scale:
     "The scale with these offsets, for a table without wild values."
     knee = np.fmax.reduce(X, initial=0)
