@@ -6,7 +6,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 export FSC_DATA := $(abspath $(or $(FSC_DATA),../shared/data))
 WITH_DATA := $(if $(wildcard $(FSC_DATA)),--flags data)
 
-.PHONY: demo test test-site lint export docs refresh results benchmark
+.PHONY: demo test test-long test-site lint export docs refresh results benchmark
 
 demo: .venv/.run  ## Cluster and complete digits with hidden pixels
 	$(BIN)/fsc-nb demo
@@ -14,7 +14,10 @@ demo: .venv/.run  ## Cluster and complete digits with hidden pixels
 test: .venv/.dev  ## Run the notebooks, then the tests
 	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 $(WITH_DATA) | tee .venv/nbdev_test.log
 	grep -qx Success. .venv/nbdev_test.log
-	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup --ignore tests/test_site.py
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup --ignore tests/test_site.py -m "not long"
+
+test-long: .venv/.dev  ## Run the tests on public data, and every experiment in miniature
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup --ignore tests/test_site.py -m long
 
 test-site: docs  ## Open every page of the site in a browser
 	$(ONE_THREAD) $(BIN)/pytest -n 2 tests/test_site.py

@@ -29,5 +29,7 @@ def clear():
 def pytest_collection_modifyitems(items):
     "A file's tests share fixtures, so they stay on one worker. Tests on real data go to any."
     for item in items:
-        if "data" not in item.fixturenames:
+        if "data" in item.fixturenames:
+            item.add_marker(pytest.mark.long)
+        else:
             item.add_marker(pytest.mark.xdist_group(item.path.stem))

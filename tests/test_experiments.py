@@ -6,11 +6,13 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from experiments.__main__ import EXPERIMENTS, REAL
 from experiments.common import DATA, ROOT
 
 
+@pytest.mark.long
 def test_in_miniature(tmp_path):
     command = [sys.executable, "-m", "experiments", "--mini", "--jobs", "1", "--out", tmp_path]
     subprocess.run(command, cwd=ROOT, check=True)

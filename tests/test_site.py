@@ -96,7 +96,7 @@ def test_page(visit, name):
         link for link in set(every("a[href]", "all => all.map(e => e.href)")) if broken(link)
     ]
     assert not page.locator(".cell-output-error").count()
-    assert page.locator(f"#quarto-sidebar a[href$='{Path(name).name}']").count()
+    assert page.locator("#quarto-sidebar a.active").count() == 1
     assert page.locator(".page-navigation a").count() == (1 if name in FIRST_AND_LAST else 2)
     assert set(every("div.sourceCode pre code", STYLES)) <= {"pre"}
     page.set_viewport_size({"width": 375, "height": 700})

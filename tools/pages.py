@@ -52,6 +52,7 @@ def restore_internals(cells: list[Cell], originals: list[Cell]) -> None:
             place = kept.index(cell["id"]) + 1
         elif cell["source"][0].startswith("#| exporti"):
             fold = ["#| code-fold: show\n", '#| code-summary: "Internal source"\n']
+            fold *= "#| code-fold" not in text_of(cell)
             cells.insert(place, cell | {"source": fold + cell["source"][1:]})
             place += 1
 
@@ -139,4 +140,6 @@ def prepare(page: Path, processed: Path, sources: Path) -> None:
         show_imports(cells, originals)
     elif page.parts[0] in METHOD_FOLDERS:
         fold_code(cells)
+    for cell in cells:  # Quarto drops the line breaks of a source that is one string
+        cell["source"] = text_of(cell).splitlines(keepends=True)
     (processed / page).write_text(json.dumps(notebook), "utf-8")

@@ -29,5 +29,5 @@ def table(head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
     box = "max-height: 26rem; overflow: auto; margin: 1rem 0"
     left = f"<table><thead><tr>{names}</tr></thead><tbody>{lines}</tbody></table>"
     for cell in "td", "th":
-        left = left.replace(f"<{cell}>", f'<{cell} style="text-align: left">')
+        left = left.replace(f"<{cell}>", f'<{cell} style="text-align: left; padding: .2rem .6rem">')
     return f'<div style="{box}">{left}</div>'
