@@ -48,7 +48,8 @@ def log_odds(completed: Floats, holes: Mask) -> Floats:
     predicted = ((U * kept) @ (U.T @ centred) - own * centred) / (1 - own)
     gap = (predicted * centred).mean(0) / (share * (1 - share) + 1e-12)
     within = predicted.var(0) - share * (1 - share) * gap**2
-    return predicted * np.maximum(gap, 0) / np.maximum(within, 1e-12)
+    clear = n * gap > 3 * np.sqrt(2 * kept.sum())  # by chance, n * gap is a centred chi-square
+    return predicted * gap * clear / np.maximum(within, 1e-12)
 
 # %% ../../nbs/filling/03_held_out.ipynb #601828b4
 _LEAST_ROWS = 400  # that have entries held out, so that each column gets a few dozen
