@@ -138,8 +138,9 @@ website:
               - core/14_scaling.ipynb
               - adaptive/09_peeling.ipynb
           - section: From table to method
+            contents: runtime/*
+          - section: Shared by the methods
             contents:
-              - runtime/*
               - core/10_method.ipynb
               - core/15_model.ipynb
               - core/12_threads.ipynb

@@ -192,7 +192,7 @@ def _draw_hierarchy(tree: Hierarchy, labels: Ints, leaves: int, ax: Axes) -> Non
     heights = [0, *tree.linkage[:, 2], 1.1]
     level = (heights[-K - 1] + heights[-K]) / 2
     ax.axhline(level, color="0.15", ls="--", lw=1)
-    ax.set(title=f"The hierarchy, cut at {K} cluster(s)", xlabel="cluster", ylim=(0, 1.1))
+    ax.set(title=f"The hierarchy, cut at {K} cluster(s)", xlabel="cluster", ylim=(-0.03, 1.1))
 
 # %% ../nbs/04_plots.ipynb #71f97228
 def plot_dendrogram(
@@ -264,7 +264,7 @@ def plot_missing(
         if not X._profile:
             raise ValueError("This model is from an earlier release. Pass its table and labels_.")
         missing = np.unpackbits(X._profile.missing, axis=1)[:, X._coding.first]
-        X, labels = np.where(missing, np.nan, 0), X.labels_[X.sample_indices_]
+        X, labels = np.where(missing, np.nan, 0), X._profile.labels
     table, labels = _thinned(X, labels)
     holes = np.isnan(table)[np.argsort(labels, kind="stable")]
     ax = _axes(ax, title=f"{holes.mean():.1%} missing (dark)", xlabel="column", ylabel="row")

@@ -91,7 +91,7 @@ def fit_model(model: Any, X: Any) -> None:
             )
         timeline = causes.timeline(X, table)
         found = fit_table(method, table, settings, sample)
-    attributes |= fitted_attributes(table, found, found.rows, model.method) | {
+    attributes |= fitted_attributes(table, found, model.method) | {
         "affinity_matrix_": found.partition.affinity,
         "sample_indices_": found.rows,
         "_anchor": found.partition.labels[found.rows],
@@ -122,7 +122,7 @@ def at_level(model: Any, n_clusters: int, X: Any) -> Any:
     level = Partition(tree.labels(K), np.empty((0, 0)), model.graph_, {}, {}, view=model.view_)
     method = partial(given_clusters, level._replace(evidence=model.evidence_), model.lam_)
     found = fit_table(method, table, settings, sample=True, rows=tree.rows)
-    vars(other).update(fitted_attributes(table, found, model.sample_indices_, None))
+    vars(other).update(fitted_attributes(table, found, None))
     if model._filler is not None:
         timeline = model._causes.timeline(X, table)
         other._filler = _filler_to_be(table, found, settings, model._causes, timeline)

@@ -19,7 +19,8 @@ _KEPT = 4  # columns for each cluster
 class Profile(NamedTuple):
     columns: Ints  # (K, a few) with the largest shifts first
     shifts: Floats  # (K, a few); 0 where a shift may be chance
-    missing: Ints  # (m, d / 8) the missing entries of the sample, as bits
+    missing: Ints  # (m, d / 8) the missing entries of some rows, as bits
+    labels: Ints  # (m,) of those rows
 
 
 def profile_of(X: Floats, labels: Ints, n_clusters: int) -> Profile:
@@ -35,4 +36,6 @@ def profile_of(X: Floats, labels: Ints, n_clusters: int) -> Profile:
     shifts = weight * (members @ values)
     shifts *= shifts**2 > 2 * np.log(20 * X.shape[1]) * weight
     columns = np.argsort(-np.abs(shifts), axis=1, kind="stable")[:, :_KEPT]
-    return Profile(columns, np.take_along_axis(shifts, columns, 1), np.packbits(mask == 0, axis=1))
+    return Profile(
+        columns, np.take_along_axis(shifts, columns, 1), np.packbits(mask == 0, axis=1), labels
+    )
