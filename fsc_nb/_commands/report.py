@@ -89,7 +89,7 @@ def _against_text(file: TableFile, labels: Ints) -> Iterator[str]:
             f"{purity[name]:.1%} of the rows have the commonest value of their cluster. Without "
             f"clusters it would be {chance[name]:.1%}.",
         )
-        yield table(["cluster", *own], own.astype(object).replace(0, "").itertuples())
+        yield table(["cluster", *own], own.astype(str).replace("0", "").itertuples())
 
 # %% ../../nbs/commands/04_report.ipynb #b7c513f0
 def _fills(read: Input, model: FusionSubspaceClustering) -> Iterator[str]:
