@@ -222,6 +222,16 @@ def test_the_files_and_pickles_of_format_5(name):
             assert_allclose(found, expected[name], 1e-4, 1e-4)
 
 
+def test_the_model_and_pickle_of_format_5():
+    table = pd.read_csv(SECOND / "table.csv")
+    saved = FusionSubspaceClustering.load(DATA / "format5_model.npz")
+    with np.load(DATA / "format5_model_expected.npz") as expected:
+        for model in saved, pickle.loads((DATA / "format5_model.pkl").read_bytes()):
+            assert_equal(model.labels_, expected["labels"])
+            assert_allclose(model.complete(table).iloc[:, :-1], expected["filled"], 1e-4, 1e-4)
+            assert model.summary().clusters["set apart by"].tolist() == expected["apart"].tolist()
+
+
 def test_the_file_and_pickle_of_format_4():
     saved = FusionSubspaceClustering.load(DATA / "format4_model.npz")
     with np.load(DATA / "format4_expected.npz") as expected:
