@@ -27,7 +27,7 @@ from ._estimators.methods import OBJECTIVE_METHODS
 from ._runtime.validation import as_table
 from .adaptive.hierarchy import Hierarchy
 from .adaptive.stability import diffusion_map, walk_spectrum
-from .core.arrays import Floats, Ints, column_moments
+from .core.arrays import Floats, Ints, column_moments, some_places
 from .core.grassmann import principal_angles
 from .core.lowrank import low_rank
 from .core.messages import shortened
@@ -58,11 +58,6 @@ def _is_model(value: Any) -> bool:
     if found := isinstance(value, BaseEstimator):
         check_is_fitted(value)
     return found
-
-
-def _evenly(count: int, most: int) -> Ints:
-    "Up to `most` places among `count`, in order and the same on every call."
-    return np.sort(np.random.default_rng(0).permutation(count)[:most])
 
 
 def _mark_clusters(ax: Axes, ordered: Ints, step: float = 1) -> None:
@@ -100,7 +95,7 @@ def _embedded(model: Any) -> tuple[Floats, Ints]:
     labels = model.labels_[model.sample_indices_]
     if len(kept := np.flatnonzero(labels >= 0)) < 5:
         return np.column_stack([labels[kept], kept]), labels[kept]
-    graph, some = model.affinity_matrix_[np.ix_(kept, kept)], _evenly(len(kept), _MOST_POINTS)
+    graph, some = model.affinity_matrix_[np.ix_(kept, kept)], some_places(len(kept), _MOST_POINTS)
     points = diffusion_map(*walk_spectrum(graph, max(model.n_clusters_, 2)))[some]
     points += np.random.default_rng(0).normal(0, 0.01, points.shape)  # or equal rows would hide
     perplexity = np.clip(len(some) / model.n_clusters_ / 2, 2, min(30, len(some) - 1))
@@ -147,7 +142,7 @@ def plot_table(
     "The table in standard units with its rows sorted by cluster. Missing values are grey."
     table, coding = coded_table(model, X), model._coding
     labels = model.labels_ if len(table) == len(model.labels_) else np.asarray(model.predict(X))
-    rows, columns = _evenly(len(table), 400), _evenly(coding.d, 400)
+    rows, columns = some_places(len(table), 400), some_places(coding.d, 400)
     values = np.asarray(table[rows], float)[order := np.argsort(labels[rows], kind="stable")]
     levels = np.arange(len(coding.origins)) - coding.first[coding.origins]  # as their numbers
     spread = np.isin(coding.origins, list(coding.spread))

@@ -19,6 +19,7 @@ from ._runtime.profiles import Profile
 from .core.arrays import Ints
 from .core.messages import shortened
 from .filling.filler import Filler
+from .filling.series import Chain, Level
 
 # %% ../nbs/09_summary.ipynb #a9076b4a
 ABOUT_CLUSTERS = (
@@ -108,17 +109,14 @@ def clustering_summary(model: Any) -> Summary:
     return Summary(said, cluster_table(model, model.labels_, model._profile), graded_columns(model))
 
 
-_SOURCES = {"Chain": "the order of the rows", "Level": "the order of the rows"}
-
-
 def imputer_summary(imputer: Any) -> Summary:
     check_is_fitted(imputer)
     columns = graded_columns(imputer)
     if not isinstance(filler := imputer._filler, Filler):
         return Summary("This imputer was fitted by an earlier release.", None, columns)
-    kinds = [type(member.parts[0]).__name__ for member in filler.candidates.members]
-    sources = [_SOURCES.get(kind, "one model of all rows") for kind in kinds]
-    sources += ["each row's neighbours"] * (len(filler.weights) - len(kinds))
+    in_time = [isinstance(member.parts[0], Chain | Level) for member in filler.candidates.members]
+    sources = ["the order of the rows" if own else "one model of all rows" for own in in_time]
+    sources += ["each row's neighbours"] * (len(filler.weights) - len(in_time))
     shares = pd.Series((1 - filler.share) * filler.weights.mean(1), sources).groupby(level=0).sum()
     shares["subspaces"] = filler.share
     parts = (f"{name} ({share:.0%})" for name, share in shares.nlargest(4).items() if share > 0.005)

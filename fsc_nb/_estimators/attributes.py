@@ -16,7 +16,7 @@ from .._runtime.causes import Causes
 from .._runtime.fitting import TableFit
 from .._runtime.levels import Coding
 from .._runtime.profiles import Profile, profile_of
-from ..core.arrays import Floats
+from ..core.arrays import Floats, some_places
 from ..core.model import TableModel, model_from_state
 from ..filling.saving import AnyFiller, filler_from_state, filler_state
 
@@ -43,7 +43,7 @@ _PROFILED_ROWS = 1000
 
 def fitted_attributes(table: Table, found: TableFit, method: object) -> dict[str, Any]:
     "The attributes that say what a fit found."
-    rows = np.sort(np.random.default_rng(0).permutation(len(table))[:_PROFILED_ROWS])
+    rows = some_places(len(table), _PROFILED_ROWS)
     history, partition = found.clustering.fit.history, found.partition
     return _derived_attributes(found.model, history, method) | {
         "labels_": partition.labels,

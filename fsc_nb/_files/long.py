@@ -79,7 +79,7 @@ def widened(body: Body, names: list[str], long: list[int]) -> Body:
     )
 
 # %% ../../nbs/files/18_long.ipynb #5dba039b
-_MOST_COLUMNS, _LEAST_ROWS = 30, 12
+LONG_COLUMNS, _LEAST_ROWS = 30, 12  # the most and the fewest of a table that can look long
 _SAMPLE = re.compile(r"(?i)sample|specimen|subject|patient|run\b")
 _FEATURE = re.compile(r"(?i)gene|protein|peptide|assay|analyte|variable|feature|parameter|item")
 
@@ -105,7 +105,7 @@ def _coded(body: Body, names: list[str]) -> tuple[dict[str, Ints], list[str]]:
 # %% ../../nbs/files/18_long.ipynb #d8976e97
 def long_advice(body: Body, names: list[str]) -> tuple[str, int] | None:
     "The flag that would read this body as long, and how many columns could be the value."
-    if not 3 <= len(names) <= _MOST_COLUMNS or len(body.lines) < _LEAST_ROWS:
+    if not 3 <= len(names) <= LONG_COLUMNS or len(body.lines) < _LEAST_ROWS:
         return None
     firsts = (own[:100] for own in body.parsed.numbers.values())
     varied = sum(len(set(own.tolist())) > 60 and (own % 1 > 0).any() for own in firsts)

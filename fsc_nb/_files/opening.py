@@ -15,6 +15,7 @@ from .body import Body, Marks, sheet_body, turned_body
 from .cells import Cells, read_bytes
 from .encodings import decode
 from .layout import Hints
+from .long import LONG_COLUMNS
 from .numerals import decimal_mark
 from .spaced import text_cells
 from .workbooks import read_sheet, sheet_cells
@@ -54,9 +55,6 @@ class Opened(NamedTuple):
     upright: Body | None  # the table as it lies, if that could be long
 
 # %% ../../nbs/files/20_opening.ipynb #d893220c
-_NARROW = 30  # columns, up to which a turned table is also read as it lies
-
-
 def _laid_out(cells: Cells, told: Told) -> tuple[Body, dict[str, str], Body | None]:
     if not told.transpose:
         body, around = sheet_body(cells, told.hints, told.decimal), list[int]()
@@ -67,7 +65,7 @@ def _laid_out(cells: Cells, told: Told) -> tuple[Body, dict[str, str], Body | No
     guesses["decimal"] = f"decimal mark {body.decimal!r}"
     if around:
         guesses["transpose"] = f"line(s) {list_first(around)} are no part of the table"
-    if not told.transpose or max(cells.widths) > _NARROW:
+    if not told.transpose or max(cells.widths) > LONG_COLUMNS:
         return body, guesses, None if told.transpose else body
     return body, guesses, sheet_body(cells, Hints(True, True), Marks(body.decimal))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, split_missing
+from ..core.arrays import Floats, Ints, column_moments, split_missing
 
 # %% ../../nbs/runtime/10_profiles.ipynb #8452e048
 _KEPT = 4  # columns for each cluster
@@ -24,10 +24,8 @@ class Profile(NamedTuple):
 
 
 def profile_of(X: Floats, labels: Ints, n_clusters: int) -> Profile:
-    values, mask = split_missing(np.asarray(X, float))
-    values = mask * (values - values.sum(0) / np.maximum(mask.sum(0), 1))
-    values /= np.maximum(np.abs(values).max(0, initial=0), 1e-300)
-    values /= np.maximum(np.sqrt(np.square(values).sum(0) / np.maximum(mask.sum(0), 1)), 1e-300)
+    mean, std = column_moments(X := np.asarray(X, float))
+    values, mask = split_missing((X - mean) / np.where(std, std, 1))
     members = (labels == np.arange(n_clusters)[:, None]).astype(float)
     inside = members @ mask
     weight = np.divide(

@@ -74,6 +74,11 @@ def random_stream(seed: Seed, use: str) -> np.random.Generator:
     return np.random.default_rng([_STREAMS[use], int(np.random.default_rng(seed).integers(2**62))])
 
 # %% ../../nbs/core/00_arrays.ipynb #173ad8e1
+def some_places(count: int, most: int) -> Ints:
+    "Up to `most` random places among `count`, in order and the same on every call."
+    return np.sort(np.random.default_rng(0).permutation(count)[:most])
+
+
 def some_columns(X: Floats, most: int) -> Floats:
     "Evenly spaced columns: all of them, or else at most `most`."
     return X[:, :: -(-X.shape[1] // most)]
