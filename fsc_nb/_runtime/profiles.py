@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, column_moments, split_missing
+from ..core.arrays import Floats, Ints, split_missing
+from ..filling.columns import column_units
 
 # %% ../../nbs/runtime/10_profiles.ipynb #8452e048
 _KEPT = 4  # columns for each cluster
@@ -24,8 +25,8 @@ class Profile(NamedTuple):
 
 
 def profile_of(X: Floats, labels: Ints, n_clusters: int) -> Profile:
-    mean, std = column_moments(X := np.asarray(X, float))
-    values, mask = split_missing((X - mean) / np.where(std, std, 1))
+    mean, std = column_units(X := np.asarray(X, float), np.arange(X.shape[1]))
+    values, mask = split_missing((X - mean) / np.where(std, std, np.inf))
     members = (labels == np.arange(n_clusters)[:, None]).astype(float)
     inside = members @ mask
     weight = np.divide(
