@@ -253,3 +253,51 @@ def test_the_file_and_pickle_of_format_3():
             filled = model.complete(table)
             assert_allclose(filled.iloc[:, :-1], expected["numbers"], 1e-4, 1e-4)
             assert filled.iloc[:, -1].tolist() == expected["levels"].tolist()
+
+
+THIRD = DATA / "release_7f13e62"
+
+
+@pytest.fixture(scope="module")
+def third():
+    "The pickles of the third release, and what its models answered."
+    with np.load(THIRD / "expected.npz") as expected:
+        return pickle.loads((THIRD / "pickles.pkl").read_bytes()), dict(expected)
+
+
+@pytest.mark.parametrize("name", ["subspaces", "affine", "dirty", "groups"])
+def test_a_model_of_the_third_release(third, name):
+    pickled, expected = third
+    saved, X = FusionSubspaceClustering.load(THIRD / f"{name}.npz"), expected[f"{name}.X"]
+    for model in saved, pickled[name], pickle.loads(pickle.dumps(saved)):
+        methods = "predict_proba", "score_samples", "suspect_cells", "bic"
+        found = vars(model) | {method: getattr(model, method)(X) for method in methods}
+        found |= {
+            "X": X,
+            "complete": model.complete(X, return_std=True),
+            "subspaces_": np.hstack(model.subspaces_),
+            "linkage": model.hierarchy_.linkage,
+            "finer": model.with_clusters(model.n_clusters_ + 1, X).labels_,
+        }
+        for key in (key for key in expected if key.startswith(f"{name}.")):
+            assert_allclose(found[key.partition(".")[2]], expected[key], 1e-4, 1e-4, err_msg=key)
+
+
+def test_the_other_pickles_of_the_third_release(third):
+    pickled, expected = third
+    for imputer in SubspaceImputer.load(THIRD / "imputer.npz"), pickled["imputer"]:
+        imputed = imputer.transform(expected["dirty.X"], return_std=True)
+        assert_allclose(imputed, expected["imputed"], 1e-4, 1e-4)
+    for name in "groups", "subspaces":  # every stage of this estimator is named
+        labels = pickled["staged"].fit_predict(expected[f"{name}.X"])
+        assert clustering_error(expected[f"{name}.labels_"], labels) == 0
+    assert_equal(pickled["clustering"].partition.labels, expected["subspaces.labels_"])
+    assert_equal(pickled["path"].labels, expected["path"])
+    assert clustering_error(expected["groups.labels_"], pickled["hierarchy"].labels(3)) == 0
+
+
+def test_the_command_of_the_third_release(tmp_path):
+    model, table = str(THIRD / "command.npz"), str(SECOND / "table.csv")
+    assert main(["apply", model, table, "--out", str(tmp_path)]) == 0
+    now, then = (pd.read_csv(folder / "labels.csv") for folder in (tmp_path, THIRD))
+    pd.testing.assert_frame_equal(now, then)
