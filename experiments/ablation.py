@@ -8,20 +8,22 @@ import numpy as np
 import pandas as pd
 
 from experiments.accuracy import CASES
-from experiments.common import SEEDS, Rows, Run
-from experiments.groups import TABLES, labelled, ordinary, score, suite
+from experiments.common import SEEDS, Rows, Run, hopkins
+from experiments.groups import labelled, score, suite
+from experiments.plain import plain_case
+from experiments.planted import union
 from fsc_nb import FusionSubspaceClustering
 from fsc_nb.adaptive.algorithm import (
     adaptive_fusion,
-    cut_graph,
     find_neighbours,
-    fuse_neighbours,
     refine_partition,
 )
-from fsc_nb.adaptive.fusion import Fusion, agreement
+from fsc_nb.adaptive.clusters import SubspaceFit, as_directions, one_cluster, reseeded
+from fsc_nb.adaptive.fusion import Fusion
 from fsc_nb.adaptive.graphs import Neighbours, whitened_graph
 from fsc_nb.adaptive.groups import find_groups
 from fsc_nb.adaptive.kernel import kernel_graph, local_fill
+from fsc_nb.adaptive.moves import fuse_cheapest, penalty_weights, settle
 from fsc_nb.adaptive.stability import (
     autocovariance,
     diffusion_map,
@@ -29,19 +31,15 @@ from fsc_nb.adaptive.stability import (
     walk_spectrum,
     ward_cutter,
 )
+from fsc_nb.adaptive.subspaces import first_pieces, path_rows
+from fsc_nb.adaptive.trial import testable_rank
 from fsc_nb.core.arrays import Floats, normalize_observed
-from fsc_nb.core.constants import AGREEMENT_FLOOR, EXTRA_RANK, FIRST_GRAPH_POWER, PILOT_CLUSTERS
-from fsc_nb.core.graphs import edge_weights, overlap_graph, sparsify
+from fsc_nb.core.constants import EXTRA_RANK, FIRST_STEPS, FUSING_STEPS, PILOT_CLUSTERS
+from fsc_nb.core.graphs import overlap_graph, sparsify
 from fsc_nb.core.lowrank import low_rank
 from fsc_nb.core.method import Partition, Settings
-from fsc_nb.core.mixture import initial_mixture, iterate_mixture, log_joint, sufficient_statistics
 from fsc_nb.core.scaling import common_units
 from fsc_nb.core.selection import max_clusters
-from fsc_nb.core.solver import fuse_subspaces, fusion_steps
-from fsc_nb.core.spectral import fill_empty_clusters
-from fsc_nb.paper.path import MOMENTUM
-from fsc_nb.paper.weights import ridge_for
-from fsc_nb.sweeps import Case
 
 
 def other_graph(X: Floats, settings: Settings) -> Neighbours:
@@ -53,19 +51,9 @@ def other_graph(X: Floats, settings: Settings) -> Neighbours:
     return Neighbours(whitened_graph(U), U * s, True)
 
 
-def no_fusion(X: Floats, near: Neighbours, settings: Settings) -> Fusion:
+def first_graph(X: Floats, near: Neighbours, settings: Settings) -> Fusion:
     "The first graph, in the form that is best for a cut."
     return Fusion(near.graph if near.whitened else sparsify(near.graph), np.empty(0), 0.0)
-
-
-def solver_fusion(X: Floats, near: Neighbours, settings: Settings) -> Fusion:
-    "The rows' subspaces from the solver of `method='weighted'`, run until it stops."
-    rows, start = normalize_observed(near.rows), fuse_neighbours(X, near, settings, rounds=1)
-    steps = fusion_steps(
-        start.bases, rows, 1, edge_weights(start.graph), ridge_for(rows), momentum=MOMENTUM
-    )
-    U = fuse_subspaces(steps, settings.max_iter, settings.tol).bases
-    return Fusion(near.graph**FIRST_GRAPH_POWER * (agreement(U, rows) + AGREEMENT_FLOOR), U, 1.0)
 
 
 def subspaces_always(X: Floats, partition: Partition, settings: Settings) -> Partition:
@@ -81,24 +69,28 @@ def one_view(X: Floats, partition: Partition, settings: Settings) -> Partition:
     return Partition(max(best, key=lambda found: found.score).labels, graph, "kernel", {}, {})
 
 
-def in_sample_em(
-    X: Floats, near: Neighbours, partition: Partition, settings: Settings
-) -> Partition:
-    "Refinement by plain EM, in which a row has helped to fit the model that scores it."
-    if partition.graph == "kernel":
-        return partition
-    start = initial_mixture(X, partition.labels, settings.working_rank(X))
-    model = iterate_mixture(partial(sufficient_statistics, X), start, 30, 1e-2).model
-    joint = log_joint(X, model)
-    labels = fill_empty_clusters(joint.argmax(1), -joint.max(1), len(model.noise))
-    return partition._replace(labels=labels)
+def lam_at_zero(X: Floats, near: Neighbours, cut: Partition, settings: Settings) -> Partition:
+    "The same pieces, fusions and cut, with λ held at 0: the partition with the lowest fit term."
+    rows, weights = as_directions(path_rows(X, near)), penalty_weights(cut.affinity)
+    whole, K = one_cluster(rows, testable_rank(rows, settings.rank)), settings.n_clusters
+    pieces = SubspaceFit(first_pieces(whole, cut.affinity, K))
+    term, scores, level = settle(pieces, weights, 0, FIRST_STEPS, K or 1)
+    start = SubspaceFit(reseeded(whole, cut.labels))
+    levels = [level, settle(start, weights, 0, FIRST_STEPS, cut.labels.max() + 1)[2]]
+    while level.n_clusters > (K or 1):
+        term = fuse_cheapest(term, scores, weights)
+        term, scores, level = settle(term, weights, 0, FUSING_STEPS, K or 1)
+        levels.append(level)
+    best = min((one for one in levels if K in (None, one.n_clusters)), key=lambda one: one.fit)
+    return cut._replace(labels=best.labels, refined=True)
 
 
-def no_graph_prior(
-    X: Floats, near: Neighbours, partition: Partition, settings: Settings
-) -> Partition:
-    "Refinement as it runs after the overlap graph, whichever graph came first."
-    return refine_partition(X, near._replace(whitened=False), partition, settings)
+def no_fusing(X: Floats, near: Neighbours, cut: Partition, settings: Settings) -> Partition:
+    "Rows move from the graph's cut, and no clusters fuse, so that λ never rises."
+    rows, weights = as_directions(path_rows(X, near)), penalty_weights(cut.affinity)
+    start = reseeded(one_cluster(rows, testable_rank(rows, settings.rank)), cut.labels)
+    level = settle(SubspaceFit(start), weights, 0, FIRST_STEPS, cut.labels.max() + 1)[2]
+    return cut._replace(labels=level.labels, refined=True)
 
 
 def replaced(refine: bool = True, **stages: Any) -> FusionSubspaceClustering:
@@ -107,58 +99,53 @@ def replaced(refine: bool = True, **stages: Any) -> FusionSubspaceClustering:
 
 VARIANTS = {
     "the whole method": FusionSubspaceClustering(),
-    "with the other neighbour graph": replaced(neighbours=other_graph),
-    "no fusion": replaced(fusion=no_fusion),
-    "one round of fusion": replaced(fusion=partial(fuse_neighbours, rounds=1)),
-    "fusion with the penalty, λ = 1": FusionSubspaceClustering(lam=1),
-    "fusion by the weighted solver": replaced(fusion=solver_fusion),
-    "the subspace graph always": replaced(choice=subspaces_always),
-    "groups always": replaced(choice=find_groups),
-    "no least size for a cluster": replaced(cut=partial(cut_graph, min_size=1)),
-    "no refinement": replaced(refine=False),
-    "neither fusion nor refinement": replaced(fusion=no_fusion, refine=False),
-    "plain EM as refinement": replaced(refinement=in_sample_em),
-    "refinement without the graph's prior": replaced(refinement=no_graph_prior),
-    "one attempt at refinement": replaced(refinement=partial(refine_partition, restart=False)),
+    "the other neighbour graph": replaced(neighbours=other_graph),
+    "no subspace for each row": replaced(fusion=first_graph),
+    "lam=1": FusionSubspaceClustering(lam=1),
+    "λ held at 0": replaced(refinement=lam_at_zero),
+    "no fusing": replaced(refinement=no_fusing),
+    "no annealing": replaced(refinement=partial(refine_partition, restart=False)),
+    "no path": replaced(refine=False),
+    "the first exit always": replaced(choice=subspaces_always),
 }
-ABLATED = {
-    "p = 0.3": SEEDS,
-    "p = 0.25": SEEDS,
-    "50 rows a cluster, p = 0.2": SEEDS[:10],
-    "d = 10": SEEDS,
-    "σ = 1, p = 0.5": SEEDS,
-    "Hopkins 155": range(0, 155, 2),
-    "KT3DMoSeg": range(22),
-    "Yale B": SEEDS[:10],
+TOLD = {
+    "p = 0.25": SEEDS[:10],
+    "d = 10": SEEDS[:10],
+    "Hopkins 155": range(0, 155, 5),
+    "KT3DMoSeg": range(0, 22, 2),
+    "Yale B": SEEDS[:4],
 }
-
-
-def _suite(trial: int) -> Case:
-    return *ordinary(trial), 0  # these tables have no true rank
+UNTOLD: dict[str, tuple[Any, dict[str, Any], range]] = {
+    "Hopkins 155": (hopkins, {}, range(0, 155, 5)),
+    "6 planes": (union, {"case": "6 planes in 20 columns"}, SEEDS[:5]),
+    "tilted by 0.1": (union, {"case": "tilted by 0.1"}, SEEDS[:5]),
+    "plain tables": (plain_case, {}, range(SEEDS[0], SEEDS[0] + 20)),
+}
 
 
 def stages(run: Run) -> pd.DataFrame:
+    "Each variant told K and the rank, and told nothing."
+    told = [(name, (*CASES[name][:2], trials), True) for name, trials in TOLD.items()]
     tables = []
-    for name, trials in run.some(ABLATED.items()):
-        data, setting = CASES[name][:2]
-        table = run.sweep(VARIANTS, [setting], trials, data=data)
-        tables.append(table.drop(columns=list(setting)).assign(case=name))
-    if not run.mini:
-        table = run.sweep(VARIANTS, [{}], range(len(TABLES)), data=_suite, tell=["n_clusters"])
-        tables.append(table.assign(case="ordinary tables"))
+    for name, (data, setting, trials), given in run.some(
+        told + [(name, case, False) for name, case in UNTOLD.items()]
+    ):
+        tell = ["n_clusters", "rank"] * given
+        table = run.sweep(VARIANTS, [setting], trials, data=data, tell=tell)
+        tables.append(table.drop(columns=list(setting)).assign(case=name, told=given))
     return pd.concat(tables)
 
 
 CHOICES = {
-    "the subspace graph always": subspaces_always,
-    "one view always": one_view,
-    "groups always": find_groups,
+    "the first exit always": replaced(choice=subspaces_always),
+    "the third exit always": replaced(refine=False, choice=find_groups),
+    "one view always": replaced(refine=False, choice=one_view),
 }
 
 
-def _choice(case: dict[str, Any], name: str, choice: Any) -> Rows:
+def _choice(case: dict[str, Any], name: str, model: FusionSubspaceClustering) -> Rows:
     X, classes = labelled(case["folder"], case["table"], case["trial"])
-    return [case | {"method": name} | score(replaced(choice=choice), X, classes)]
+    return [case | {"method": name} | score(model, X, classes)]
 
 
 def choices(run: Run) -> pd.DataFrame:

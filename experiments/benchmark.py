@@ -239,7 +239,7 @@ def stage_times() -> pd.DataFrame:
         "neighbours": 4 * m * m * d,
         "fusion": 2 * m * 600 * (regression + m),
         "spectral clustering": 4 * m**3 / 3,
-        "choice of graph": 2 * m * m * K,
+        "choice of graph": 2 * m * (K + 1) * regression,
         "refinement": 3 * m * K * regression,
         "subspaces": 2 * m * regression,
         "scoring the sample": 16 * m * K * regression,

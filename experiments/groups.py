@@ -58,6 +58,7 @@ def score(model: FusionSubspaceClustering, X: Any, classes: Ints) -> dict[str, A
         row = _outcome(labels, classes, time.perf_counter() - start) | {"warned": bool(said)}
     right = pd.crosstab(labels, classes).idxmax(axis=1)[labels].to_numpy() == classes
     row["confidence"] = np.nan if right.all() else roc_auc_score(right, model.confidence_)
+    row |= {"exit": model.decided_by_}
     row |= {"graph": model.graph_, "view": model.view_, "doubt": model.n_clusters_in_doubt_}
     return row | {"agreement": (model.predict(X) == labels).mean()}
 

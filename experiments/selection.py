@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.ablation import replaced, subspaces_always
 from experiments.common import SEEDS, Rows, Run, hopkins
 from experiments.planted import UNIONS, union
 from fsc_nb import FusionSubspaceClustering
@@ -34,7 +33,10 @@ def clusters(run: Run) -> pd.DataFrame:
 def unions(run: Run) -> pd.DataFrame:
     "Unions whose number of subspaces is hard to find: told nothing, by the gap, and told all."
     cases, whole = [{"case": case} for case in UNIONS], FusionSubspaceClustering()
-    untold = {"told nothing": whole, "the eigengap": replaced(choice=subspaces_always)}
+    untold = {
+        "told nothing": whole,
+        "the eigengap": FusionSubspaceClustering(affine=False, refine=False),
+    }
     told = run.sweep({"told K and r": whole}, cases, SEEDS[:10], data=union)
     return pd.concat([run.sweep(untold, cases, SEEDS[:10], data=union, tell=()), told])
 
@@ -83,7 +85,7 @@ def generous(run: Run) -> pd.DataFrame:
 
 
 def strength(run: Run) -> pd.DataFrame:
-    "Which λ suits which noise, with no refinement to hide the difference."
+    "Which λ suits which noise, with no path to hide the difference."
     lams: list[float | str] = [0.01, 0.1, 1, 10, 100, "auto"]
     models = {f"adaptive {lam}": FusionSubspaceClustering(lam=lam, refine=False) for lam in lams}
     for method, values in ("paper", (1e-5, 1e-4, 1e-3, 1e-2)), ("weighted", (0.1, 1, 10)):

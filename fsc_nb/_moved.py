@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../nbs/08_moved.ipynb #3b5aa817
 import sys
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -16,6 +17,15 @@ from typing import Any
 
 # %% ../nbs/08_moved.ipynb #d5666826
 MOVED: dict[str, dict[str, str]] = {
+    "adaptive.path": {
+        "log_objective": "_compat.stages:log_objective",
+        "fusion_step": "_compat.stages:fusion_step",
+    },
+    "adaptive.refinement": {
+        "Refinement": "_compat.stages:Refinement",
+        "refine": "_compat.stages:refine",
+    },
+    "adaptive.search": {},
     "blocks": {"Table": "_runtime.blocks:Table"},
     "bound": {"oracle_error": "paper.oracle:oracle_error"},
     "cells": {"Cell": "_files.cells:Cell", "Grid": "_files.cells:Grid"},
@@ -31,8 +41,8 @@ MOVED: dict[str, dict[str, str]] = {
     },  # named in pickles of format 1
     "fusion": {
         "local_bases": "adaptive.fusion:local_bases",
-        "log_objective": "adaptive.path:log_objective",
-        "fusion_step": "adaptive.path:fusion_step",
+        "log_objective": "_compat.stages:log_objective",
+        "fusion_step": "_compat.stages:fusion_step",
         "agreement": "adaptive.fusion:agreement",
         "Fusion": "adaptive.fusion:Fusion",
         "fuse": "adaptive.fusion:fuse",
@@ -79,8 +89,8 @@ MOVED: dict[str, dict[str, str]] = {
     "path": {"FusionPath": "core.path:FusionPath"},
     "pipeline": {},
     "refinement": {
-        "Refinement": "adaptive.refinement:Refinement",
-        "refine": "adaptive.refinement:refine",
+        "Refinement": "_compat.stages:Refinement",
+        "refine": "_compat.stages:refine",
     },
     "sampling": {},
     "selection": {
@@ -118,11 +128,12 @@ class _Finder(MetaPathFinder, Loader):
         vars(module)["__all__"] = [name for name in homes if not name.startswith("_")]
 
 
-def moved_module(name: str) -> ModuleType:
+def moved_module(name: str, folder: str = "") -> ModuleType:
     "An old module as an attribute of the package, which it was after `import fsc_nb`."
-    if name not in MOVED:
+    if folder + name not in MOVED:
         raise AttributeError(f"module 'fsc_nb' has no attribute {name!r}")
-    return import_module(f"fsc_nb.{name}")
+    return import_module(f"fsc_nb.{folder}{name}")
 
 
 sys.meta_path.append(_Finder())
+vars(import_module("fsc_nb.adaptive"))["__getattr__"] = partial(moved_module, folder="adaptive.")

@@ -28,7 +28,7 @@ from fsc_nb._estimators.applying import (
 )
 from ._estimators.attributes import loaded_attributes, saved_state
 from ._estimators.fitting import at_level, checked_settings, fit_model
-from ._estimators.methods import PATHS
+from ._estimators.methods import METHODS, PATHS, default_path
 from ._files.models import Stored, read_state, write_state
 from ._runtime.diagnostics import finding
 from ._runtime.resources import check_path_size
@@ -40,7 +40,7 @@ from fsc_nb._runtime.validation import (
     check_seed,
     table_statistics,
 )
-from .adaptive.hierarchy import Hierarchy, graph_hierarchy
+from .adaptive.hierarchy import Hierarchy, graph_hierarchy, nested_path
 from .core.arrays import Floats, Ints, Seed
 from .core.messages import list_first
 from .core.method import Method, Settings
@@ -61,8 +61,9 @@ rank : int or "auto"
     An upper bound on each subspace's dimension. "auto" looks up to 24, or to 12 if
     the rows observe little or no sign points to more.
 lam : float or "auto"
-    The strength of the fusion penalty, for rows scaled to length 1. For "adaptive", "auto"
-    leaves the penalty out, and a number smooths the rows' subspaces with it.
+    For "paper" and "weighted", the strength of the fusion penalty, for rows of length 1.
+    "adaptive" follows its own λ from 0 up (see `path_`). There a number only smooths the
+    rows' subspaces, from which the graph is built.
 method : "adaptive", "paper", "weighted" or a function
     Our default; the paper's Algorithm 1; or that with neighbour weights in its penalty,
     which fuses cluster by cluster. A function is called like
@@ -71,10 +72,10 @@ affine : bool or "auto"
     Whether a subspace may have an offset from the origin. False also rules out clusters
     that are not subspaces. For "paper" and "weighted", "auto" means False.
 refine : bool
-    Whether "adaptive" moves rows to the cluster that predicts them best.
+    Whether "adaptive" follows the path of subspaces. If not, it takes the cut of their graph.
 criterion : "spectrum", "aic" or "bic"
-    What chooses the number of clusters: the graphs and held-out entries, or a score on the
-    fusion path, which takes the clusters to be subspaces.
+    What chooses the number of clusters: the length of a level and the graph's spectrum, or a
+    score on the fusion path, which takes the clusters to be subspaces.
 max_iter : int
     The most steps of each iterative stage.
 tol : float
@@ -106,8 +107,14 @@ finding_ : str
     What was found and how strong the evidence is, in plain sentences.
 confidence_ : (n,) array
     How sure the model is of each row's label, from 0 to 1.
+decided_by_ : str
+    The measurement that chose the clusters: "held-out entries", "agreement" or "stability".
+    It is empty if the arguments left nothing to measure.
+path_ : FusionPath or None
+    The levels that the clusters were chosen from, with the λ at which each forms. It is None
+    if the fit traced no path, as "paper" and "weighted" do not; see `fusion_path`.
 hierarchy_ : Hierarchy
-    A tree on the rows, of which the clusters are one level. See `with_clusters`.
+    A tree on the rows, which has all those levels. See `with_clusters`.
 n_clusters_, ranks_ : int and (n_clusters,) array
     The number of clusters, and the dimension of each, which may be below `rank`.
 subspaces_ : list of (d, rank) arrays
@@ -130,11 +137,10 @@ evidence_ : float
     For subspaces, the neighbours' held-out error over theirs. For "kernel", the strength of
     the groups over what chance allows. Above 1 is in favour; NaN if it was not measured.
 cluster_scores_ : dict
-    The graph's score of each number of clusters, when that is "auto". Higher is better.
-    If no number of subspaces scores clearly best, a search settles it instead.
+    The score of each number of clusters, when that is "auto". Higher is better.
 partitions_ : dict
     The labels for the best few of those numbers, the chosen one first. They cover the rows
-    in `sample_indices_`, with -1 for a row that took no part. Only the chosen are refined.
+    in `sample_indices_`, with -1 for a row that took no part.
 n_clusters_in_doubt_ : bool
     Whether that choice was a close call.
 rank_scores_ : (n_clusters, bound) array
@@ -162,7 +168,7 @@ class _Base(ClusterMixin, Stored):
         lam: float | str = "auto",  # the fusion strength, for rows of length 1
         method: str | Method = "adaptive",  # or "paper", "weighted", or a function
         affine: bool | str = "auto",  # whether subspaces have offsets
-        refine: bool = True,  # whether "adaptive" ends with leave-one-out refinement
+        refine: bool = True,  # whether "adaptive" follows the path of subspaces
         criterion: str = "spectrum",  # or "aic" or "bic": what chooses the number of clusters
         max_iter: int = 200,  # most steps of each stage
         tol: float = 1e-2,  # relative change below which a stage stops
@@ -193,7 +199,14 @@ class _Base(ClusterMixin, Stored):
     def hierarchy_(self) -> Hierarchy:
         "A tree on the rows of `sample_indices_`, of which the fit's clusters are one level."
         check_is_fitted(self)
-        return graph_hierarchy(self.affinity_matrix_, self._anchor, self.sample_indices_)
+        path = FusionPath(*self._levels) if self._levels else None
+        return graph_hierarchy(self.affinity_matrix_, self._anchor, self.sample_indices_, path)
+
+    @property
+    def path_(self) -> FusionPath | None:
+        "The levels of `hierarchy_` that the fit chose from, for the same rows, with their λ."
+        check_is_fitted(self)
+        return nested_path(self.hierarchy_, FusionPath(*self._levels)) if self._levels else None
 
     @property
     def finding_(self) -> str:
@@ -293,7 +306,7 @@ class FusionSubspaceClustering(_Base):
         return clustering_summary(self)
 
     def plot(self, X: Any) -> Any:  # a Matplotlib figure
-        "Draw the rows, the fitted table `X` sorted by cluster, and the hierarchy."
+        "Draw the rows, the fitted table `X` sorted by cluster, and the path or the hierarchy."
         return import_module("fsc_nb.plots").plot_fit(self, X)  # Matplotlib is slow to import
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -309,8 +322,8 @@ class FusionSubspaceClustering(_Base):
 # %% ../nbs/00_estimator.ipynb #5f41e7db
 def fusion_path(
     X: Any,  # (n, d) array or DataFrame; NaN where missing
-    rank: int,  # dimension of the subspaces
-    method: str = "adaptive",  # the log penalty on a graph; "weighted" or "paper" for the paper's
+    rank: int,  # a bound on the dimension of the subspaces
+    method: str = "adaptive",  # the `path_` of a fit; "weighted" or "paper" for the paper's
     random_state: Seed = None,  # seeds the start of "paper" and "weighted"
 ) -> FusionPath:
     "Follow λ from one subspace for each row to one for all."
@@ -319,5 +332,7 @@ def fusion_path(
     check_path_size(len(table), table.shape[1], rank)
     if len(empty := np.flatnonzero(table_statistics(table).per_row == 0)):
         raise ValueError(f"Nothing is observed in row(s) {list_first(empty)}. Drop them first.")
-    trace = PATHS[check_choice("method", method, tuple(PATHS))]
-    return trace(np.asarray(table, dtype=float), Settings(rank=rank, rng=check_seed(random_state)))
+    rows, settings = np.asarray(table, float), Settings(rank=rank, rng=check_seed(random_state))
+    if check_choice("method", method, tuple(METHODS)) in PATHS:
+        return PATHS[method](rows, settings)
+    return default_path(rows, settings)

@@ -217,14 +217,15 @@ def plot_fit(
     X: Any,  # (n, d), the table that it was fitted to
     figure: Figure | None = None,  # an empty figure to draw on
 ) -> Figure:
-    "The three pictures above in one figure. `model.plot(X)` calls this."
+    "The rows, the table, and the path or else the tree. `model.plot(X)` calls this."
     coded_table(model, X)  # refuses another table before a figure is made
     figure = figure or plt.figure(figsize=(11, 9), layout="constrained")
     grid = figure.add_gridspec(2, 1, height_ratios=[4, 5])
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     left, right = top.subplots(1, 2)
     plot_rows(model, ax=left)
-    plot_dendrogram(model, right)
+    by_path = model.decided_by_ in ("held-out entries", "agreement")
+    (plot_path if by_path else plot_dendrogram)(model, right)
     plot_table(model, X, bottom.subplots())
     return figure
 
@@ -302,21 +303,35 @@ def plot_convergence(
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return ax
 
+# %% ../nbs/04_plots.ipynb #b3dccc09
+def _draw_levels(path: FusionPath, K: int, ax: Axes, line: dict[str, Any]) -> None:
+    "A fit's path on an axis that starts at 0, with the level of `K` clusters marked."
+    lams, counts = np.r_[path.lams[1:], 2 * path.lams[-1] + 1], np.r_[path.n_clusters[1:], 1]
+    ax.step(lams, counts, where="post", **line)
+    first = int(np.argmax(counts <= K))
+    span = lams[[first, min(first + np.count_nonzero(counts == K), len(lams) - 1)]]
+    ax.plot(span, [K, K], "o-", color=COLOURS[5], lw=3, ms=5, label=f"chosen: {K} cluster(s)")
+    ax.set_xscale("symlog", linthresh=1, linscale=0.5)
+    ax.set(title="The fusion path", xlim=(-0.2, 1.2 * lams[-1]))
+    ax.legend()
+
 # %% ../nbs/04_plots.ipynb #4fe3da12
 def plot_path(
     path: Any,  # the result of `fusion_path`, or a fitted model
     ax: Axes | None = None,  # where to draw
     **line: Any,  # for Matplotlib, such as `label`
 ) -> Axes:
-    "The number of clusters against λ, or up a model's hierarchy. The data support a long plateau."
+    "The number of clusters against λ, with a model's chosen level. The data support a long one."
     ax = _axes(ax, xlabel="λ", ylabel="clusters", xscale="log", yscale="log")
     line = {"color": COLOURS[len(ax.lines) % len(COLOURS)], **line}
-    if _is_model(path):
+    if not _is_model(path):
+        ax.step(path.lams[1:], path.n_clusters[1:], where="post", **line)
+    elif own := path.path_:
+        _draw_levels(own, path.n_clusters_, ax, line)
+    else:
         heights = path.hierarchy_.linkage[-100:, 2]
         ax.set(xlabel="share of the spread within clusters", xscale="linear")
         ax.step(heights, np.arange(len(heights), 0, -1), where="post", **line)
-    else:
-        ax.step(path.lams[1:], path.n_clusters[1:], where="post", **line)
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_locator(NullLocator())

@@ -20,6 +20,7 @@ MAY_IMPORT = {
     "_commands": {"top", "_estimators", "_files", "_runtime", "core"},
     "_estimators": {"paper", "adaptive", "filling", "_runtime", "core"},
     "top": {"_estimators", "paper", "adaptive", "filling", "_files", "_runtime", "core"},
+    "_compat": {"adaptive", "core"},
     "paper": {"core"},
     "adaptive": {"core"},
     "filling": {"core"},

@@ -38,18 +38,24 @@ def _derived_attributes(model: TableModel, history: Floats, method: object) -> d
     }
 
 # %% ../../nbs/estimators/01_attributes.ipynb #2e93dd88
-_PROFILED_ROWS = 1000
+PROFILED_ROWS = 1000
+
+
+def row_marks(rows: Floats) -> Floats:
+    "One number for each row, by which the fitted table can be told from another."
+    return np.nan_to_num(rows) @ np.sin(1 + np.arange(rows.shape[1]))
 
 
 def fitted_attributes(table: Table, found: TableFit, method: object) -> dict[str, Any]:
     "The attributes that say what a fit found."
-    rows = some_places(len(table), _PROFILED_ROWS)
+    sample = take_rows(table, rows := some_places(len(table), PROFILED_ROWS))
     history, partition = found.clustering.fit.history, found.partition
     return _derived_attributes(found.model, history, method) | {
         "labels_": partition.labels,
         "confidence_": found.confidence,
         "graph_": partition.graph,
         "view_": partition.view,
+        "decided_by_": partition.decided_by,
         "evidence_": float(partition.evidence),
         "cluster_scores_": partition.scores,
         "partitions_": partition.alternatives,
@@ -57,9 +63,8 @@ def fitted_attributes(table: Table, found: TableFit, method: object) -> dict[str
         "rank_scores_": found.rank_scores,
         "lam_": found.clustering.lam,
         "history_": history,
-        "_profile": profile_of(
-            take_rows(table, rows), partition.labels[rows], len(found.model.mixture.noise)
-        ),
+        "_profile": profile_of(sample, partition.labels[rows], len(found.model.mixture.noise)),
+        "_marks": row_marks(sample),
         "_seen": found.statistics.per_column > 0,
     }
 
@@ -67,17 +72,20 @@ def fitted_attributes(table: Table, found: TableFit, method: object) -> dict[str
 _SAVED = ("labels_", "affinity_matrix_", "sample_indices_", "lam_", "history_", "rank_scores_")
 _SINCE_FORMAT_2 = {"graph_": "unknown", "n_clusters_in_doubt_": False}  # as format 1 opens
 _SINCE_FORMAT_3 = {"view_": "", "evidence_": np.nan}
+_SINCE_FORMAT_6 = {"decided_by_": "", "_marks": np.empty(0)}
 
 
 def saved_state(model: Any, filler: AnyFiller | None) -> dict[str, Any]:
     "The fitted model, apart from its arguments and its columns."
-    state = {name: getattr(model, name) for name in (*_SAVED, *_SINCE_FORMAT_2, *_SINCE_FORMAT_3)}
+    names = *_SAVED, *_SINCE_FORMAT_2, *_SINCE_FORMAT_3, *_SINCE_FORMAT_6
+    state = {name: getattr(model, name) for name in names}
     state |= {"confidence_": model.confidence_, "anchor": model._anchor}
     state |= {"levels": list(model._coding.levels.items()), "causes": list(model._causes)}
     state |= model._model.state() | {"partition_counts": list(model.partitions_)}
     state["partitions"] = np.array(list(model.partitions_.values()), dtype=int)
     if model._profile:
         state |= {f"profile.{name}": own for name, own in model._profile._asdict().items()}
+    state |= {f"path.{place}": own for place, own in enumerate(model._levels)}
     if filler:
         state |= filler_state(filler)
     return state | {"seen": model._seen, "cluster_scores_": list(model.cluster_scores_.items())}
@@ -86,7 +94,7 @@ def saved_state(model: Any, filler: AnyFiller | None) -> dict[str, Any]:
 def loaded_attributes(state: dict[str, Any]) -> dict[str, Any]:
     "The inverse of `saved_state`."
     saved = {name: state[name] for name in _SAVED}
-    later = _SINCE_FORMAT_2 | _SINCE_FORMAT_3
+    later = _SINCE_FORMAT_2 | _SINCE_FORMAT_3 | _SINCE_FORMAT_6
     later["confidence_"] = np.full(len(state["labels_"]), np.nan)
     saved |= {name: state.get(name, value) for name, value in later.items()}
     saved["_anchor"] = state.get("anchor", state["labels_"][state["sample_indices_"]])
@@ -99,5 +107,6 @@ def loaded_attributes(state: dict[str, Any]) -> dict[str, Any]:
     saved["_filler"] = filler_from_state(state)
     profile = [state[key] for name in Profile._fields if (key := f"profile.{name}") in state]
     saved["_profile"] = Profile(*profile) if profile else None
+    saved["_levels"] = tuple(state[key] for key in sorted(state) if key.startswith("path."))
     model, method = model_from_state(state), state["params"].get("method")
     return saved | _derived_attributes(model, state["history_"], method)

@@ -9,15 +9,16 @@ __all__ = []
 import copy
 import warnings
 from collections.abc import Callable
+from dataclasses import astuple
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .applying import coded_table
-from .attributes import fitted_attributes
+from .attributes import PROFILED_ROWS, fitted_attributes, row_marks
 from .methods import OBJECTIVE_METHODS, named_method, search_subspaces
-from .._runtime.blocks import Table
+from .._runtime.blocks import Table, take_rows
 from .._runtime.causes import Causes, Timeline, find_causes, find_series
 from .._runtime.diagnostics import diagnose
 from fsc_nb._runtime.filling import (
@@ -38,6 +39,7 @@ from fsc_nb._runtime.validation import (
     set_fitted,
 )
 from ..adaptive.hierarchy import given_clusters
+from ..core.arrays import some_places
 from ..core.method import Partition, Settings
 from ..filling.filler import Filler
 from ..filling.fitting import fit_filler
@@ -95,6 +97,7 @@ def fit_model(model: Any, X: Any) -> None:
         "affinity_matrix_": found.partition.affinity,
         "sample_indices_": found.rows,
         "_anchor": found.partition.labels[found.rows],
+        "_levels": astuple(found.partition.path) if found.partition.path else (),
         "_coding": coding,
         "_causes": causes,
         "_filler": _filler_to_be(table, found, settings, causes, timeline) if sample else None,
@@ -114,13 +117,20 @@ def at_level(model: Any, n_clusters: int, X: Any) -> Any:
             f"X has {len(table):,} rows, and the fitted table had {len(model.labels_):,}. "
             "Pass that table, and label new rows with predict."
         )
+    marks = row_marks(take_rows(table, some_places(len(table), PROFILED_ROWS)))
+    if len(model._marks) and not np.allclose(marks, model._marks, 0, 1e-4 * np.abs(marks).max()):
+        raise ValueError(
+            "X is not the fitted table: its rows are in another order, or have other values. "
+            "Pass the table as it was fitted, and label new rows with predict."
+        )
     if K > len(tree.rows):
         raise ValueError(f"The hierarchy has {len(tree.rows)} rows. Ask for fewer clusters.")
     other = copy.copy(model).set_params(n_clusters=K)
     settings = other._settings(Settings().report)
     settings = settings._replace(affine=model.affine_, origins=model._coding.origins)
     level = Partition(tree.labels(K), np.empty((0, 0)), model.graph_, {}, {}, view=model.view_)
-    method = partial(given_clusters, level._replace(evidence=model.evidence_), model.lam_)
+    level = level._replace(evidence=model.evidence_, decided_by=model.decided_by_)
+    method = partial(given_clusters, level, model.lam_)
     found = fit_table(method, table, settings, sample=True, rows=tree.rows)
     vars(other).update(fitted_attributes(table, found, None))
     if model._filler is not None:

@@ -7,15 +7,21 @@ __all__ = []
 
 # %% ../../nbs/estimators/00_methods.ipynb #bacb4401
 from functools import partial
+from typing import cast
+
+import numpy as np
 
 from .._runtime.filling import find_subspaces
+from .._runtime.fitting import fit_table
 from fsc_nb._runtime.validation import (
     check_choice,
 )
 from ..adaptive.algorithm import adaptive_fusion
-from ..adaptive.path import adaptive_path
+from ..adaptive.hierarchy import graph_hierarchy, nested_path
 from ..adaptive.screening import shows_subspaces, subspaces_only
-from ..core.method import Method
+from ..core.arrays import Floats
+from ..core.method import Method, Settings
+from ..core.path import FusionPath, trace_path
 from ..paper.algorithm import algorithm_1, weighted_fusion
 from ..paper.path import uniform_path, weighted_path
 
@@ -25,12 +31,23 @@ METHODS: dict[str, Method] = {
     "paper": algorithm_1,
     "weighted": weighted_fusion,
 }
-PATHS = {"adaptive": adaptive_path, "paper": uniform_path, "weighted": weighted_path}
+PATHS = {"paper": uniform_path, "weighted": weighted_path}
 OBJECTIVE_METHODS = ("paper", "weighted")  # these give every row a subspace, and take no sample
 
 
 def named_method(method: str | Method) -> Method:
     return method if callable(method) else METHODS[check_choice("method", method, tuple(METHODS))]
+
+# %% ../../nbs/estimators/00_methods.ipynb #202f5fcc
+def default_path(X: Floats, settings: Settings) -> FusionPath:
+    "The `path_` that a fit with these settings would have."
+    found = fit_table(adaptive_fusion, X, settings, sample=False)
+    labels, graph, *_ = found.partition
+    levels = cast(FusionPath, found.partition.path)
+    path = nested_path(graph_hierarchy(graph, labels[found.rows], found.rows, levels), levels)
+    if np.isfinite(path.aic).all():
+        return path
+    return trace_path(X, settings.working_rank(X), zip(path.lams[1:], path.labels[1:], strict=True))
 
 # %% ../../nbs/estimators/00_methods.ipynb #3d6a75e9
 search_subspaces = partial(find_subspaces, shows_subspaces, subspaces_only)

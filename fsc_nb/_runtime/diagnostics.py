@@ -75,15 +75,19 @@ _VIEWS = {
 }
 
 
-def _about_groups(K: int, view: str, evidence: float) -> Iterator[str]:
+def _about_groups(K: int, view: str, evidence: float, decided_by: str) -> Iterator[str]:
     if K == 1:
         yield "One cluster: no groups stand out from what chance gives."
         return
-    seen = f", seen best {_VIEWS[view]}" if view in _VIEWS else ""
+    seen = f", seen best {_VIEWS[view]}" if view in _VIEWS and decided_by != "agreement" else ""
     yield f"{K} groups of nearby rows, not subspaces{seen}."
-    if not np.isnan(evidence):
-        lesser = "weak" if evidence > 1 else "no more than chance"
-        strength = "strong" if evidence > STRONG_EVIDENCE else lesser
+    lesser = "weak" if evidence > 1 else "no more than chance"
+    strength = "strong" if evidence > STRONG_EVIDENCE else lesser
+    if decided_by == "stability":
+        yield "They are the split that holds up best however the columns are scaled."
+    if decided_by == "stability" or decided_by and evidence > 1:
+        yield f"Beside a table without groups, the evidence for them is {strength}."
+    elif not decided_by and not np.isnan(evidence):  # as a model of an earlier release said
         yield f"The evidence for groups is {strength}: {evidence:.1f}, where 1 is the border."
 
 
@@ -98,10 +102,14 @@ def _about_subspaces(ranks: Ints, affine: bool, evidence: float) -> Iterator[str
 # %% ../../nbs/runtime/06_diagnostics.ipynb #e6577e52
 def finding(model: Any) -> str:
     "What a fitted estimator found, and how strong the evidence is."
+    decided_by = model.decided_by_
+    evidence = np.nan if decided_by == "agreement" else model.evidence_
     if model.graph_ == "kernel":
-        said = [*_about_groups(model.n_clusters_, model.view_, model.evidence_)]
+        said = [*_about_groups(model.n_clusters_, model.view_, model.evidence_, decided_by)]
     else:
-        said = [*_about_subspaces(model.ranks_, model.affine_, model.evidence_)]
+        said = [*_about_subspaces(model.ranks_, model.affine_, evidence)]
+    if decided_by == "agreement":
+        said.append("Fusion reached these clusters from unlike starts.")
     if share := model.wild_share_:
         amount = f"{share:.1%}" if share > WILD_SHARES[0] else "few or none"
         said.append(f"Columns count by their noise, and wild cells ({amount}) are set aside.")

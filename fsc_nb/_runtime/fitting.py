@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/runtime/05_fitting.ipynb #3a0902de
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,6 +77,10 @@ def _spread_out(partition: Partition, rows: Ints, labels: Ints) -> tuple[Partiti
     for K, others in partition.alternatives.items():
         alternatives[K] = np.full(len(covered), -1)
         alternatives[K][places] = others
+    if path := partition.path:
+        levels = np.full((len(path.lams), len(covered)), -1)
+        levels[:, places] = path.labels
+        partition = partition._replace(path=replace(path, labels=levels))
     if partition.scores:  # the chosen number comes first, with its final labels
         chosen = {int(labels.max()) + 1: labels[covered]}
         alternatives = chosen | alternatives | chosen
@@ -97,7 +102,7 @@ class TableFit(NamedTuple):
     def in_doubt(self) -> bool:
         "Whether the number of clusters was chosen, and was a close call."
         found = self.partition
-        unclear = found.gap < CLEAR_GAP and not found.refined
+        unclear = found.gap < CLEAR_GAP
         return bool(found.labels.max() > 0 and len(found.scores) > 1 and unclear)
 
 # %% ../../nbs/runtime/05_fitting.ipynb #af2c75a7

@@ -6,27 +6,54 @@
 __all__ = []
 
 # %% ../../nbs/runtime/04_sampling.ipynb #1b10ca86
+from dataclasses import replace
+
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.stats import rankdata
 
 from .blocks import Table, map_rows, sum_rows, take_rows
-from ..core.arrays import Floats, Ints, Sums
+from ..core.arrays import Floats, Ints, Sums, some_columns
 from ..core.constants import MAX_FUSED_ROWS, POOL_FACTOR, ROWS_PER_CLUSTER, SAMPLE_ROWS
 from ..core.method import Clustering, Method, Settings
 from ..core.mixture import Mixture, MixtureFit, iterate_mixture, sufficient_statistics
 from ..core.model import TableModel
 
 # %% ../../nbs/runtime/04_sampling.ipynb #742d5016
+_COMPARED, _COPIES, _RARE_VALUES = 100, 5, 3  # columns; rows that may hold a rare value; and values
+
+
+def _near_copies(X: Floats) -> Ints:
+    "A number for each row, shared by rows that differ only in their missing values."
+    part = some_columns(X, _COMPARED)
+    low, high = (rankdata(part, how, axis=0, nan_policy="omit") for how in ("min", "max"))
+    rows, columns = np.nonzero((high > low) & (high - low < _COPIES))
+    value = low[rows, columns].astype(int) * part.shape[1] + columns
+    holds = sparse.csr_array(
+        (np.ones(len(rows)), (rows, value)), (len(X), part.size + part.shape[1])
+    )
+    pairs = np.transpose(sparse.triu(holds @ holds.T >= _RARE_VALUES, 1).nonzero())
+    same = pairs[[not (np.abs(X[i] - X[j]) > 0).any() for i, j in pairs]].reshape(-1, 2)
+    links = sparse.coo_array((np.ones(len(same)), tuple(same.T)), (len(X), len(X)))
+    return connected_components(links, directed=False)[1]
+
+
 def fit_distinct(method: Method, X: Floats, settings: Settings) -> Clustering:
     "Run `method` on one copy of each row: copies would be each other's only neighbours."
     places: dict[bytes, int] = {}
     copy_of = np.array([places.setdefault(row.tobytes(), len(places)) for row in X])
-    if not (settings.n_clusters or 1) <= len(places) < len(X):
+    copy_of = _near_copies(X[np.unique(copy_of, return_index=True)[1]])[copy_of]
+    if not (settings.n_clusters or 1) <= copy_of.max() + 1 < len(X):
         return method(X, settings)
-    found = method(X[np.unique(copy_of, return_index=True)[1]], settings)
+    np.fmax.at(distinct := np.full((copy_of.max() + 1, X.shape[1]), np.nan), copy_of, X)
+    found = method(distinct, settings)
+    labels, affinity, path = found.partition.labels, found.partition.affinity, found.partition.path
     partition = found.partition._replace(
-        labels=found.partition.labels[copy_of],
-        affinity=found.partition.affinity[np.ix_(copy_of, copy_of)],
+        labels=labels[copy_of],
+        affinity=affinity[np.ix_(copy_of, copy_of)],
         alternatives={K: labels[copy_of] for K, labels in found.partition.alternatives.items()},
+        path=path and replace(path, labels=path.labels[:, copy_of]),
     )
     return found._replace(partition=partition)
 

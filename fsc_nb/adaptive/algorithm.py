@@ -5,40 +5,25 @@
 # %% auto #0
 __all__ = ['find_neighbours', 'fuse_neighbours', 'cut_graph', 'refine_partition', 'adaptive_fusion']
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #f2ac1fd9
+# %% ../../nbs/adaptive/00_algorithm.ipynb #9cb5685b
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
-from sklearn.metrics import adjusted_rand_score
 
-from .annealing import anneal
 from .choice import choose_graph
 from .dirt import first_dirt
 from .fusion import Fusion, fuse
 from .graphs import Neighbours, neighbour_graph
 from .models import model_clusters
-from .path import path_from_fusion
-from .refinement import Refinement, best_attempt, merge_and_split, refine
-from .trial import trial_columns
-from ..core.arrays import Floats, Ints
-from fsc_nb.core.constants import (
-    CLEAN_CUT,
-    CUT_FLOOR,
-    FUSION_ROUNDS,
-    INITIAL_STEPS,
-    PILOT_CLUSTERS,
-    RESTART_SHARE,
-    SEARCH_STEPS,
-)
+from .subspaces import follow_path, path_rows
+from ..core.arrays import Floats
+from ..core.constants import FUSION_ROUNDS, PILOT_CLUSTERS
 from ..core.method import Clustering, Partition, Settings
-from ..core.mixture import MixtureFit, initial_mixture
-from ..core.model import TableModel
+from ..core.mixture import MixtureFit
 from ..core.scaling import Dirt, Scaling
 from ..core.selection import spectral_partition
-from ..core.spectral import normalised_cut
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #d885d9b6
+# %% ../../nbs/adaptive/00_algorithm.ipynb #3c32c28f
 def find_neighbours(
     X: Floats,  # (n, d), NaN where missing
     settings: Settings,  # the estimator's arguments
@@ -46,7 +31,7 @@ def find_neighbours(
     "The overlap graph, or the whitened graph if most rows point the same way."
     return neighbour_graph(X, (settings.n_clusters or PILOT_CLUSTERS) * settings.working_rank(X))
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #066c8cd8
+# %% ../../nbs/adaptive/00_algorithm.ipynb #9764f2f8
 def fuse_neighbours(
     X: Floats,  # (n, d), NaN where missing
     near: Neighbours,  # from `find_neighbours`
@@ -58,7 +43,7 @@ def fuse_neighbours(
     rank = min(settings.working_rank(X), bound)
     return fuse(near.rows, near.graph, rank, settings.lam, rounds, settings.n_jobs)
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #0a4ae7ef
+# %% ../../nbs/adaptive/00_algorithm.ipynb #77533f13
 def cut_graph(
     X: Floats,  # (n, d), NaN where missing
     near: Neighbours,  # from `find_neighbours`
@@ -71,48 +56,35 @@ def cut_graph(
     return spectral_partition(
         fused.graph,
         "whitened" if near.whitened else "overlap",
-        partial(path_from_fusion, X, rank, near, fused),
-        settings,
+        None,
+        settings._replace(criterion="spectrum"),
         lambda K: min_size or max(min(rank + 1, len(X) // (4 * K)), 1),
         balanced=near.whitened,
     )
 
-# %% ../../nbs/adaptive/00_algorithm.ipynb #a3562cc5
+# %% ../../nbs/adaptive/00_algorithm.ipynb #d6c4b108
 def refine_partition(
     X: Floats,  # (n, d), NaN where missing
     near: Neighbours,  # from `find_neighbours`
-    partition: Partition,  # from `choose_graph`
+    partition: Partition,  # from `cut_graph`
     settings: Settings,  # the estimator's arguments
-    restart: bool = True,  # whether a poor start gets further attempts
+    restart: bool = True,  # whether the first pieces are annealed
 ) -> Partition:  # `Partition`
-    "Move rows to the cluster that predicts them best."
-    labels, rank = partition.labels, settings.working_rank(X)
-    if not settings.refine or not labels.any() or partition.graph == "kernel" or partition.refined:
+    "Follow the fusion path, with the cut as one of its candidates, and choose a level."
+    if not settings.refine or partition.graph == "kernel" or partition.refined:
         return partition
-    cut = normalised_cut(partition.affinity, labels)
-    if cut < 2 * CUT_FLOOR and not near.whitened:
-        return partition
-    guided = near.whitened or (cut < CLEAN_CUT and not settings.rank)
-    (n, d), q, size = X.shape, near.rows.shape[1], len(X) / (labels.max() + 1)
-    if near.whitened and rank < q and (~np.isnan(X)).sum() >= 2 * q * (n + d - q):
-        X = near.rows  # the coordinates are well determined, and far shorter than the rows
-    if rank >= size:  # the other rows of a cluster cannot fix that many directions
-        rank = max(int(size // 2), 1)
+    return follow_path(path_rows(X, near), partition, settings, restart)
 
-    def attempt(labels: Ints, steps: int = SEARCH_STEPS) -> Refinement:
-        start = initial_mixture(X, labels, rank, steps=INITIAL_STEPS * guided)
-        prior = partition.affinity if guided else None
-        return refine(X, labels, start, prior, min(steps, settings.max_iter))
+# %% ../../nbs/adaptive/00_algorithm.ipynb #f16c9c9b
+def _varying_columns(X: Floats, settings: Settings) -> tuple[Floats, Settings]:
+    "The table without its constant columns, unless all are, and the settings for it."
+    varies = np.fmax.reduce(X) > np.fmin.reduce(X)
+    if varies.all() or not varies.any():
+        return X, settings
+    origins = None if settings.origins is None else settings.origins[varies]
+    return X[:, varies], settings._replace(origins=origins, moments=None)
 
-    best = attempt(labels, settings.max_iter)
-    if restart and not guided and size >= 2 and (best.labels != labels).mean() > RESTART_SHARE:
-        annealed = anneal(trial_columns(X), best.labels, rank)
-        best = best_attempt(
-            best, attempt, merge_and_split(best.labels, partition.affinity), annealed
-        )
-    return partition._replace(labels=best.labels, converged=best.settled)
-
-# %% ../../nbs/adaptive/00_algorithm.ipynb #54297231
+# %% ../../nbs/adaptive/00_algorithm.ipynb #25c65b55
 def adaptive_fusion(
     X: Floats,  # (n, d), NaN where missing
     settings: Settings,  # the estimator's arguments
@@ -127,30 +99,19 @@ def adaptive_fusion(
 ) -> Clustering:  # `Clustering`
     "The default method. Each keyword replaces one stage by a function with the same arguments."
 
-    def cluster(without: Dirt | None) -> tuple[Partition, float]:
-        rows, _, for_rows = (for_table := settings._replace(dirt=without)).scaled(X)
-        settings.report("neighbours")
-        near = neighbours(rows, for_rows)
-        settings.report("fusion")
-        fused = fusion(rows, near, for_rows)
-        settings.report("spectral clustering")
-        partition = cut(rows, near, fused, for_rows)
-        settings.report("choice of graph")
-        partition = choice(X, partition, for_table)
-        settings.report("refinement")
-        partition = refinement(rows, near, partition, for_rows)
-        settings.report("subspaces")
-        return partition, fused.lam
-
-    partition, lam = cluster(first := dirt(X))
-    partition, fit, scaling = models(X, partition, settings._replace(dirt=first))
-    if scaling.wild or first and partition.graph != "kernel":
-        model = TableModel(scaling, fit.model)
-        final = Dirt(model.suspects(X), scaling.unit) if scaling.wild else None
-        again, lam = cluster(final)
-        if again.graph != "kernel" and adjusted_rand_score(partition.labels, again.labels) == 1:
-            partition = again._replace(labels=partition.labels)
-        else:
-            partition, fit, scaling = models(X, again, settings._replace(dirt=final))
+    table, own = _varying_columns(X, settings)
+    rows, _, for_rows = (own := own._replace(dirt=dirt(table))).scaled(table)
+    settings.report("neighbours")
+    near = neighbours(rows, for_rows)
+    settings.report("fusion")
+    fused = fusion(rows, near, for_rows)
+    settings.report("spectral clustering")
+    partition = cut(rows, near, fused, for_rows)
+    settings.report("refinement")
+    partition = refinement(rows, near, partition, for_rows)
+    settings.report("choice of graph")
+    partition = choice(table, partition, own)
+    settings.report("subspaces")
+    partition, fit, scaling = models(X, partition, settings)
     fit = fit._replace(converged=fit.converged and partition.converged)
-    return Clustering(partition, fit, scaling, lam)
+    return Clustering(partition, fit, scaling, fused.lam)

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/12_groups.ipynb #4dadfc00
+# %% ../../nbs/adaptive/12_groups.ipynb #4c708c61
 from collections.abc import Iterable
 
 import numpy as np
 
 from .kernel import even_edges, kernel_graph
+from .moves import Level
 from fsc_nb.adaptive.stability import (
     Candidate,
     autocovariance,
@@ -21,11 +22,18 @@ from fsc_nb.adaptive.stability import (
     walk_spectrum,
     ward_cutter,
 )
+from .tracing import as_path
 from .views import Views, table_views
-from ..core.arrays import Floats, normalize
+from ..core.arrays import Floats, Ints, normalize
 from ..core.constants import CLEAR_GAP, GAP_BONUS
 from ..core.method import Partition, Settings
-from ..core.selection import best_count, best_counts, eigenvalue_ratios, max_clusters
+from fsc_nb.core.selection import (
+    best_count,
+    best_counts,
+    eigenvalue_ratios,
+    max_clusters,
+    spectrum_scores,
+)
 
 # %% ../../nbs/adaptive/12_groups.ipynb #1334a52e
 def _judge(graphs: Iterable[Floats], views: Views) -> Floats:
@@ -37,13 +45,22 @@ def _judge(graphs: Iterable[Floats], views: Views) -> Floats:
         judge += views.level_share * (autocovariance(cosines) - judge)
     return judge
 
-# %% ../../nbs/adaptive/12_groups.ipynb #840bae06
+# %% ../../nbs/adaptive/12_groups.ipynb #4977fa2d
+def _as_level(labels: Ints, stability: float) -> Level:
+    "A partition as a level whose objective at λ = 1 is one minus its stability."
+    together = float(np.square(np.bincount(labels) / len(labels)).sum())
+    cut = max(1 - together - stability, 1e-9) if labels.any() else 0
+    return Level(labels, together, cut)
+
+# %% ../../nbs/adaptive/12_groups.ipynb #ee96c35f
 _SLOW_MODES = 12  # eigenvalues that the test for structure looks at
 
 
-def find_groups(X: Floats, cut: Partition, settings: Settings) -> Partition:
+def find_groups(
+    X: Floats, cut: Partition, settings: Settings, views: Views | None = None
+) -> Partition:
     "The partition that is most stable over all views. `cut` is that of the subspace graph."
-    n, given, views = len(X), settings.n_clusters, table_views(X, settings.origins)
+    n, given, views = len(X), settings.n_clusters, views or table_views(X, settings.origins)
     counts = [given] if given else range(2, max_clusters(n) + 1)
     graphs = {name: kernel_graph(views.rows[name]) for name in ("range", "standardised")}
     if views.filled.shape[1] > 2:
@@ -64,10 +81,14 @@ def find_groups(X: Floats, cut: Partition, settings: Settings) -> Partition:
 
     slow = spectra["range"][0][: max(min(_SLOW_MODES, n // 4), 2)]
     evidence = structure(views.filled, views.holes, slow)
-    if view == "angles" and cut.labels.any():
-        evidence = max(evidence, cut.gap / CLEAR_GAP)
+    if view == "angles":
+        clearest = max(spectrum_scores(cut.affinity, max_clusters(n)).values(), default=0)
+        evidence = max(evidence, clearest / CLEAR_GAP)
     gap = eigenvalue_ratios(spectra[view][0], K)[K]
     found = Partition(labels, graphs[view], "kernel", {}, {}, gap, view=view, evidence=evidence)
+    levels = [_as_level(one.labels, one.score) for one in best.values()]
+    path = as_path([*levels, _as_level(0 * labels, 0)], _as_level(labels, scores[K]), n)
+    found = found._replace(path=path)
     if given:
         return found
     others = {k: best[k].labels for k in best_counts(scores)}

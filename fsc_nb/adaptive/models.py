@@ -5,15 +5,13 @@
 # %% auto #0
 __all__ = ['model_clusters']
 
-# %% ../../nbs/adaptive/07_models.ipynb #ecf2660e
+# %% ../../nbs/adaptive/07_models.ipynb #d0acf5eb
 import numpy as np
 
-from .dirt import dirt_error, fit_dirt, looks_dirty, looks_dirty_at_first
+from .dirt import fit_dirt, is_dirty
 from ..core.arrays import Floats, Ints, some_columns
 from fsc_nb.core.constants import (
     CLEAN_CUT,
-    DIRT_LEAD,
-    DIRT_STEPS,
     INITIAL_STEPS,
     OFFSET_TOL,
     PROBED_COLUMNS,
@@ -27,7 +25,7 @@ from ..core.scaling import Scaling, common_units
 from ..core.selection import fit_models, rank_limits, supported_ranks, truncate
 from ..core.spectral import fill_empty_clusters, normalised_cut
 
-# %% ../../nbs/adaptive/07_models.ipynb #5a3183e9
+# %% ../../nbs/adaptive/07_models.ipynb #eaef895b
 def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
     "Whether the clusters are affine subspaces, of dimension up to `rank`, that miss the origin."
     X = some_columns(X, PROBED_COLUMNS)
@@ -39,9 +37,10 @@ def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
         return float(np.square(1 - U @ U.sum(0)).sum() / (len(rows) - rank))
 
     large = np.flatnonzero(sizes > rank + 2)
-    return len(large) > 0 and all(off_the_plane(X[labels == k]) < OFFSET_TOL for k in large)
+    affine = sum(off_the_plane(X[labels == k]) < OFFSET_TOL for k in large)
+    return bool(0 < len(large) <= 2 * affine)
 
-# %% ../../nbs/adaptive/07_models.ipynb #b390cb3b
+# %% ../../nbs/adaptive/07_models.ipynb #50306e4d
 def fit_subspaces(X: Floats, labels: Ints, settings: Settings) -> tuple[MixtureFit, Scaling]:
     "The mixture for clusters that are subspaces, with offsets if they have them."
     if settings.affine is None:
@@ -50,7 +49,7 @@ def fit_subspaces(X: Floats, labels: Ints, settings: Settings) -> tuple[MixtureF
     rows, scaling, settings = settings.scaled(X)
     return fit_models(rows, labels, settings), scaling
 
-# %% ../../nbs/adaptive/07_models.ipynb #842afe6a
+# %% ../../nbs/adaptive/07_models.ipynb #133bc533
 def model_clusters(
     X: Floats,  # (n, d), NaN where missing
     partition: Partition,  # from `refine_partition`
@@ -73,13 +72,6 @@ def model_clusters(
             joint = log_joint(rows, truncate(fit.model, supported_ranks(fit.model)))
             labels = fill_empty_clusters(joint.argmax(1), -joint.max(1), labels.max() + 1)
         return partition._replace(labels=labels), fit, scaling
-    clean, plain = settings._replace(dirt=None), None
-    if not settings.dirt:
-        plain = fit, scaling = fit_subspaces(X, labels, clean)
-        if not (looks_dirty(scaling.apply(X), labels, fit.model) or looks_dirty_at_first(X)):
-            return partition, *plain
-    roomy = clean._replace(rank=settings.rank and settings.rank + 1)
-    if dirt_error(X, labels, roomy, DIRT_STEPS // 2) < DIRT_LEAD["final"]:
-        dirty = settings._replace(dirt=fit_dirt(X, labels, roomy))
-        return partition, *fit_subspaces(X, labels, dirty)
-    return partition, *(plain or fit_subspaces(X, labels, clean))
+    roomy = settings._replace(rank=settings.rank and settings.rank + 1)
+    dirt = fit_dirt(X, labels, roomy.rank) if is_dirty(X, labels, roomy) else None
+    return partition, *fit_subspaces(X, labels, settings._replace(dirt=dirt))

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/10_screening.ipynb #d63a1bae
+# %% ../../nbs/adaptive/10_screening.ipynb #7eef512a
+from functools import partial
+
 import numpy as np
 
 from fsc_nb.adaptive.algorithm import (
@@ -14,18 +16,15 @@ from fsc_nb.adaptive.algorithm import (
     fuse_neighbours,
     refine_partition,
 )
-from .choice import count_subspaces
 from .dirt import first_dirt
-from .graphs import Neighbours, common_share
-from .trial import trial_columns
+from .graphs import common_share
 from ..core.arrays import Floats
 from ..core.constants import COMMON_SHARE_LIMIT, LOCAL_GAIN, NEARLY_EXACT, SCREENING_GAP
-from ..core.method import Clustering, Partition, Settings
+from ..core.method import Clustering, Settings
 from ..core.selection import max_clusters, spectrum_scores
 
-# %% ../../nbs/adaptive/10_screening.ipynb #ced97c48
+# %% ../../nbs/adaptive/10_screening.ipynb #dea07cff
 _ROWS = 300
-_STEPS = 20  # of refinement, which settles sooner than that where the fills can be exact
 
 
 def shows_subspaces(
@@ -46,12 +45,6 @@ def shows_subspaces(
 
 
 def subspaces_only(X: Floats, settings: Settings) -> Clustering:
-    "The default method without the kernel graph, and with one short attempt at refinement."
-
-    def refinement(X: Floats, near: Neighbours, found: Partition, settings: Settings) -> Partition:
-        return refine_partition(X, near, found, settings._replace(max_iter=_STEPS), restart=False)
-
-    def choice(X: Floats, found: Partition, settings: Settings) -> Partition:
-        return count_subspaces(trial_columns(settings.scaled(X)[0]), found, settings)
-
-    return adaptive_fusion(X, settings, choice=choice, refinement=refinement)
+    "The default method without annealing, and with subspaces as its only answer."
+    refinement = partial(refine_partition, restart=False)
+    return adaptive_fusion(X, settings, refinement=refinement, choice=lambda X, found, _: found)

@@ -5,52 +5,74 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/14_trial.ipynb #847f7177
-from typing import NamedTuple
-
+# %% ../../nbs/adaptive/14_trial.ipynb #d7245e5e
 import numpy as np
+from scipy.special import softmax
 
-from ..core.arrays import TINY, Floats, Ints, Mask, random_stream, some_columns
-from ..core.method import Settings
-from ..core.predictive import predictive
-from ..core.selection import fit_models
+from fsc_nb.adaptive.clusters import (
+    Clusters,
+    Rows,
+    as_directions,
+    extreme_cells,
+    log_densities,
+    one_cluster,
+    refit_subspaces,
+    refitted,
+    relabelled,
+    reseeded,
+)
+from .kernel import local_fill
+from ..core.arrays import TINY, Floats, Ints, Mask, column_moments, random_stream
+from fsc_nb.core.constants import (
+    HIDDEN_SHARE,
+    PILOT_RANK,
+    SHOWN_SHARE,
+    TESTABLE_SHARE,
+    TRIAL_COLUMNS,
+)
 
-# %% ../../nbs/adaptive/14_trial.ipynb #106dbe4e
-_SHARE = 0.05
-_ENTRIES, _COLUMNS = 70, 100  # that a row should keep, and the columns that are always kept
-_STEPS = 15  # of the mixture, after which its error changes little
-
-
-class Trial(NamedTuple):
-    "Some columns of a table, and the entries that are held out."
-
-    rows: Floats  # NaN where missing
-    hidden: Mask
-
-    @property
-    def shown(self) -> Floats:
-        "The rows without the entries that are held out."
-        return np.where(self.hidden, np.nan, self.rows)
-
-    def error(self, fills: Floats) -> float:
-        "The mean absolute error of these fills on the held-out entries."
-        return float(np.abs(fills - self.rows)[self.hidden].mean()) + TINY
-
-    def subspaces(self, labels: Ints, settings: Settings, steps: int = _STEPS) -> float:
-        "The error of a subspace for each of these clusters."
-        brief = settings._replace(max_iter=min(settings.max_iter, steps))
-        model = fit_models(self.shown, labels, brief).model
-        return self.error(predictive(self.shown, model, return_variance=False)[0])
+# %% ../../nbs/adaptive/14_trial.ipynb #1965e297
+def trial_columns(X: Floats) -> slice:
+    "As many evenly spaced columns as it takes to tell subspaces apart."
+    most = max(int(TRIAL_COLUMNS[0] / max((~np.isnan(X)).mean(), 1e-6)), TRIAL_COLUMNS[1])
+    part = slice(None, None, -(-X.shape[1] // most))
+    return slice(None, None, 1) if np.isnan(X[:, part]).all() else part
 
 
-def trial_columns(X: Floats) -> Floats:
-    "As many of the columns as it takes to tell subspaces apart."
-    return some_columns(X, max(int(_ENTRIES / (~np.isnan(X)).mean()), _COLUMNS))
+def testable_rank(rows: Rows, given: int | None = None) -> int:
+    "The bound on each cluster's rank: the given one, or one that a row's entries can test."
+    own = min(PILOT_RANK, int(TESTABLE_SHARE * np.median(rows.seen.sum(1))))
+    return max(min(given or own, len(rows.size)), 1)
+
+# %% ../../nbs/adaptive/14_trial.ipynb #4eb9bf6d
+_STEPS = 9
 
 
-def hold_out(X: Floats) -> Trial:
-    "A trial that hides a small share of the observed entries, and at least one."
-    rows = trial_columns(X)
-    rows = X if np.isnan(rows).all() else rows
-    draws = np.where(np.isnan(rows), 1, random_stream(0, "holes").random(rows.shape))
-    return Trial(rows, draws <= max(_SHARE, draws.min()))
+def hold_out(X: Floats) -> Mask:
+    "A share of the observed entries, and at least one."
+    share = max(HIDDEN_SHARE, 1 - SHOWN_SHARE / max((~np.isnan(X)).mean(), TINY))
+    draws = np.where(np.isnan(X), 1, random_stream(0, "holes").random(X.shape))
+    return draws <= max(share, draws.min())
+
+
+def _blended_fills(model: Clusters) -> Floats:
+    "The fills of all clusters, each by its probability, since a row's label saw what is hidden."
+    model, left_out = refit_subspaces(model)
+    shares = softmax(log_densities(model, left_out).T + np.log(np.bincount(model.labels)), axis=1)
+    own = (relabelled(model, np.full(len(shares), k)).fills for k in range(shares.shape[1]))
+    return sum(shares[:, [k]] * fills for k, fills in enumerate(own))
+
+
+def held_out_errors(X: Floats, labels: Ints, rank: int | None = None) -> tuple[float, float]:
+    "The errors of these clusters' subspaces and of one subspace, over that of the neighbours."
+    X = X[:, trial_columns(X)]
+    X = np.where(extreme_cells(X), np.nan, X)
+    std = column_moments(X)[1]
+    X, hidden = X / np.where(std > 0, std, 1), hold_out(X)
+    rows = as_directions(shown := np.where(hidden, np.nan, X))
+    scale = (np.nansum(np.abs(shown), 1) / (np.abs(rows.values).sum(1) + TINY))[:, None]
+    whole = one_cluster(rows, testable_rank(rows, rank), _STEPS)
+    union = refitted(reseeded(whole, labels), _STEPS)
+    fills = scale * _blended_fills(union), scale * _blended_fills(whole), local_fill(shown)
+    errors = [np.abs(each - X)[hidden].sum() + TINY for each in fills]
+    return float(errors[0] / errors[2]), float(errors[1] / errors[2])

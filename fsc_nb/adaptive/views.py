@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/adaptive/11_views.ipynb #7f8202f7
+# %% ../../nbs/adaptive/11_views.ipynb #5c737443
 from typing import NamedTuple
 
 import numpy as np
 
 from .kernel import local_fill
-from ..core.arrays import TINY, Floats, Ints, Mask, normalize
+from ..core.arrays import TINY, Floats, Ints, Mask, normalize, random_stream
 from ..core.constants import FEW_VALUES, MANY_COLUMNS, SKEW_LIMIT, WIDE_TABLE
 from ..core.grassmann import leading_factor
 
@@ -31,13 +31,13 @@ def tame(X: Floats, few: Mask) -> Floats:
         return _tamed(X)
     return np.column_stack([x if keep else _tamed(x) for x, keep in zip(X.T, few, strict=True)])
 
-# %% ../../nbs/adaptive/11_views.ipynb #78dece04
+# %% ../../nbs/adaptive/11_views.ipynb #0d78ef60
 _RIDGE = 0.05  # makes the correlations invertible, since the levels of a column sum to 1
 
 
-def _has_few_values(X: Floats) -> Mask:
-    "Which columns take only a few different values."
-    return (np.diff(np.sort(X, axis=0), axis=0) > 0).sum(0) < FEW_VALUES
+def _steps(X: Floats) -> Ints:
+    "For each column, one less than the number of different values that it takes."
+    return (np.diff(np.sort(X, axis=0), axis=0) > 0).sum(0)
 
 
 def column_weights(X: Floats, few: Mask, origins: Ints) -> Floats:
@@ -55,7 +55,7 @@ def column_weights(X: Floats, few: Mask, origins: Ints) -> Floats:
         weights[own] = np.sqrt(max(explained, 1e-3))
     return weights
 
-# %% ../../nbs/adaptive/11_views.ipynb #08339bf5
+# %% ../../nbs/adaptive/11_views.ipynb #a8ae0775
 _COMPONENTS = 100  # beyond these, distances change little and cost much
 
 
@@ -75,13 +75,14 @@ class Views(NamedTuple):
     filled: Floats  # (n, d) the range view in the table's own columns
     holes: Mask  # (n, d) where it was filled
     level_share: float  # of the user's columns, those that are text or categories
+    smooth: Floats  # (n, d) the tamed table with its holes, and noise in columns of few values
 
-# %% ../../nbs/adaptive/11_views.ipynb #285ce2c6
+# %% ../../nbs/adaptive/11_views.ipynb #334d1480
 def table_views(X: Floats, origins: Ints | None = None) -> Views:
     "The views of a table in which some column varies. Levels of one column share an origin."
     varies = np.fmax.reduce(X) > np.fmin.reduce(X)
     X, origins = X[:, varies], (np.arange(len(varies)) if origins is None else origins)[varies]
-    few, level = _has_few_values(X), np.bincount(origins)[origins] > 1
+    few, level = (steps := _steps(X)) < FEW_VALUES, np.bincount(origins)[origins] > 1
     if not level.all():
         X[:, ~level] = tame(X[:, ~level], few[~level])
     weights, ranges = column_weights(X, few, origins), np.nanmax(X, 0) - np.nanmin(X, 0)
@@ -96,4 +97,6 @@ def table_views(X: Floats, origins: Ints | None = None) -> Views:
     rows = {name: _components(view) for name, view in views.items()}
     share = len(set(origins[level])) / len(set(origins))
     plain = rows["standardised"] if (weights == 1).all() else _components(plain)
-    return Views(rows, plain, filled, np.isnan(X), share)
+    blur = few * (1 - weights) * ranges / (2 * steps)
+    smooth = X + blur * random_stream(0, "start").normal(size=X.shape)
+    return Views(rows, plain, filled, np.isnan(X), share, smooth)

@@ -29,8 +29,15 @@ FIRST_GRAPH_POWER = 0.75  # of the first graph in the fused one; 0.5 to 0.8 do a
 
 # %% ../../nbs/core/11_constants.ipynb #cc0e90ef
 FUSED_DISTANCE = 1e-2  # subspaces nearer than this in squared projector distance (4°) are one
-PATH_PENALTY_SCALE = 0.3  # ε of the log penalty, which is fixed along the path
-STEPS_PER_LAM = 4  # before λ rises again
+FAINT_WEIGHT = 1e-4  # of a row's edges, that it has with all rows alike
+PIECE_ROWS = 12  # observed entries that a first piece should have in each column
+PIECES = (8, 20)  # the least and most first pieces, for a table of enough rows
+FIRST_STEPS = 14  # most steps in which a start settles
+FUSING_STEPS = 4  # and after a fusion
+SETTLED = (0.01, 0.05)  # the share of rows that move, and the gain for each row, that count as none
+LAM_OFFSET = 3  # the length of a level is measured in log(λ + this)
+ONE_CLUSTER_LENGTH = 0.3  # that the last level counts as
+GAP_WEIGHT = 3  # of the graph's eigengap, beside that length
 
 # %% ../../nbs/core/11_constants.ipynb #27a7e35d
 FILL_NEIGHBOURS = 30  # rows that a row's holes are regressed on
@@ -50,12 +57,20 @@ BALANCED_COUNTS = 10  # largest gaps whose pieces are compared in size
 CLEAR_GAP = 1.8  # a log eigenvalue ratio from which a graph's K stands
 CUT_FLOOR = 1e-3  # normalised cuts below this are all equally clean
 
-# Is the table a union of subspaces, and of how many?
-DECISIVE = 0.25  # a share of a rival's held-out error that settles a comparison
-LEAD = {"overlap": 0.8, "whitened": 0.95}  # the share that the union must otherwise get below
-CUT_ADVANTAGE = 3  # times that share, by which the graphs must confirm it after the whitened one
-SEARCH_STEPS = 40  # of refinement in which clusters compete, or that is a further attempt
-SEARCH_RANK_SHARE = 0.8  # of a row's entries, that their rank may be
+# Do subspaces predict held-out entries?
+HIDDEN_SHARE = 0.1  # of the observed entries, at least
+SHOWN_SHARE = 0.65  # of the table, at most
+TRIAL_COLUMNS = (70, 120)  # the entries that a row should keep, and the columns always kept
+DECISIVE = 0.2  # a share of the neighbours' error that settles the matter
+LEAD = 0.85  # the share of both rivals' errors that the union must otherwise get below
+
+# Do paths from unlike starts agree?
+AGREEMENT = 0.8  # the adjusted Rand index from which they do
+POINT_PIECES = 10  # that two of them start from
+POINT_RANK = 5  # the bound on a group's dimension
+POINT_COLUMNS = (30, 100)  # the components that they see of a table with more columns than this
+PARAMETER_CHARGE = 0.75  # on their fit term, for each parameter
+FLAT_SHARE = 0.75  # of its variance that a group has in its subspace, if it is reported as one
 
 # Which partition holds up in every view?
 SKEW_LIMIT = 1  # above which a column of amounts is put on a logarithmic scale
@@ -70,26 +85,23 @@ STRONG_EVIDENCE = 2  # times that margin, from which groups are no close call
 
 # %% ../../nbs/core/11_constants.ipynb #e0902906
 TEMPERED_ENTRIES = 6  # a row's entries count as this many independent observations, at most
-GRAPH_PRIOR_WEIGHT = 5  # of the log prior that a row's neighbours give
-LABEL_SMOOTHING = 0.5  # responsibility that starts spread over all clusters, without that prior
-MIN_RESPONSIBILITY = 1e-2  # a row with less has not shaped the subspace, and is not left out
-DAMPING = 0.5  # all rows move at once, and would overshoot without it
-REFINEMENT_TOL = 0.002  # the mean change in responsibility that counts as none
-CLEAN_CUT = 0.03  # a share of the edges so small that the graph is trusted over the models
-RESTART_SHARE = 0.1  # if refinement moves more of the rows than this, it gets further attempts
-SOLVED_NOISE = 2e-3  # unless its clusters leave less of the held-out variance than this
+TAIL_DOF = 10  # degrees of freedom of the Student-t density
+TESTABLE_SHARE = 0.8  # of a row's entries, that the rank may be
+PRIOR_FLOOR = 0.3  # of the weakest direction that a cluster could detect
+DAMPING = 0.7  # all rows move at once, and would overshoot without it
+LEAST_NOISE = 1e-5  # of the columns' variance, below which all fits are equally exact
+LEAST_COLUMN_NOISE = 0.01  # of a typical column's, which bounds the weight of a quiet column
 
 # %% ../../nbs/core/11_constants.ipynb #23199d62
-ANNEALING_NOISE = 0.3  # the share of a row's variance that is taken for noise throughout
-TEMPERATURES = (1.4, 0.4)  # at the start and the end of a round
-ANNEALING_STEPS = 150  # in a round
-ANNEALING_ROUNDS = 6  # at most
-ANNEALED_SEARCH = (8, 6)  # the most clusters and dimensions, when they are not given
-REPEATED = 0.7  # the adjusted Rand index at which a round confirms the one before
+ANNEALING_NOISE = 0.3  # of the variance that one subspace leaves, taken for noise throughout
+TEMPERATURES = (0.9, 0.4)  # at the start and the end
+ANNEALING_STEPS = (20, 1000)  # always, and more if two rows share no entries at all
+SPARE_ENTRIES = 5  # beyond the rank, that two rows must share for the graph to be good
 BALANCE = 0.5  # the power of its size by which a cluster is held back, so that none empties
 
 # %% ../../nbs/core/11_constants.ipynb #88a843c6
 OFFSET_TOL = 0.01  # the relative mean square off a hyperplane, below which a cluster is affine
+CLEAN_CUT = 0.03  # a share of the edges so small that the graph is trusted over the models
 ROUGH_STEPS = 4  # of the mixture, for clusters that are not subspaces
 STUDENT_DOF = 3  # degrees of freedom: the heaviest whole-number tail with a finite variance
 INITIAL_STEPS = 8  # of the first low-rank fit, which finds weak directions before any is pruned
@@ -108,13 +120,10 @@ WILD_WIDTH = 10  # of a wild entry's flat density, for a row of unit RMS
 WILD_SHARES = (1e-3, 0.3)  # the least and most of the entries that are expected to be wild
 TRIMMED_SHARES = (1 / 9, 2 / 9, 1 / 3)  # of a row's spare entries, set aside step by step
 EXPLAINED = 4  # times a cluster's noise variance, within which a row tries no other cluster
-EXTREME = 3  # robust standard deviations, beyond which an entry starts as wild
-NOISE_FALL = 0.7  # the noise variance keeps this share in a step, so that ranks settle first
-WORST_SHARE = 0.3  # of its column's worst squared residual, that an entry needs to turn wild
-LEAST_NOISE = 0.05  # of a typical column's spread, which bounds the weight of a quiet column
-DIRT_STEPS = 30  # at most
-SUSPICIOUS = 0.05  # of the squared residuals in cells that look wild, from which dirt is tried
-DIRT_LEAD = {"first": 0.9, "final": 0.8}  # the share of the held-out error that it must get below
+EXTREME = 4  # robust standard deviations, beyond which an entry starts as wild
+DIRT_STEPS = 30  # in which the dirt of the final clusters is fitted
+UNEVEN_NOISE = 0.3  # the spread of the columns' log noise, from which dirt is tried
+DIRT_LEAD = 0.8  # the share of the plain model's cost that it must get below
 
 # %% ../../nbs/core/11_constants.ipynb #86ae688f
 WIDTHS = (12, 50)  # the neighbours at which a row's weights have fallen to e^-2.5

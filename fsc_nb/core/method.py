@@ -15,6 +15,7 @@ from .arrays import Floats, Ints, Seed, column_moments
 from .constants import PILOT_RANK, WILD_SHARES
 from .messages import briefly
 from .mixture import MixtureFit
+from .path import FusionPath
 from .scaling import Dirt, Scaling, fit_scaling
 
 # %% ../../nbs/core/10_method.ipynb #49c11315
@@ -71,12 +72,14 @@ class Partition(NamedTuple):
     graph: str  # its name
     scores: dict[int, float]  # of the candidate numbers of clusters; empty if it was given
     alternatives: dict[int, Ints]  # the labels for the best few of those numbers
-    gap: float = np.inf  # the log ratio of eigenvalues at the chosen number, or near a given one
+    gap: float = np.inf  # how clear the number of clusters is, as a log ratio
     may_be_one: bool = False  # whether the number of clusters is still open, and may even be 1
-    converged: bool = True  # whether refinement had settled
+    converged: bool = True  # whether the stage that found them had settled
     view: str = ""  # for groups that are not subspaces, the view of the table that gave them
     evidence: float = np.nan  # for the kind of clusters that was found; see `choose_graph`
     refined: bool = False  # whether the rows have been moved to the clusters that predict them
+    path: FusionPath | None = None  # the levels that the clusters were chosen from
+    decided_by: str = ""  # the measurement that chose them; see `choose_graph`
 
 # %% ../../nbs/core/10_method.ipynb #84a349dd
 @briefly

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .arrays import TINY, Floats, Ints, normalize_rms
-from .constants import FUSED_DISTANCE, STEPS_PER_LAM
+from .constants import FUSED_DISTANCE
 from .graphs import sparsify
 from .lowrank import misfit
 from .messages import briefly
@@ -31,8 +31,7 @@ def raise_lam(
     weights: Floats,  # (n, n), sparse
     graph: Floats,  # (n, n), dense, for the faint links
     ridge: float,
-    eps: float | None = None,  # of the log penalty; None for the squared distance
-    steps: int = STEPS_PER_LAM,  # of the solver at each λ
+    steps: int,  # of the solver at each λ
     momentum: float = 0.0,  # of the solver
 ) -> Iterator[tuple[float, Ints, Floats]]:
     "Each λ, the group of each row there, and the basis of each group."
@@ -41,7 +40,7 @@ def raise_lam(
     for lam in PATH_LAMS:
         np.fill_diagonal(between, 0)
         weights = sparsify(between)
-        solver = fusion_steps(U, X, lam, weights, ridge, groups, eps, momentum)
+        solver = fusion_steps(U, X, lam, weights, ridge, groups, None, momentum)
         U = fuse_subspaces(solver, steps, tol=0).bases
         edges = sparse.coo_array(weights)
         met = edge_distances(U, edges) < FUSED_DISTANCE

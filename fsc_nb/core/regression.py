@@ -115,16 +115,24 @@ _BATCH = 48_000  # bytes in one entry of all the regressions that are eliminated
 
 
 def masked_loss(
-    values: Floats, mask: Floats, W: Floats, ridge: Floats | float, spread: Floats | None = None
+    values: Floats,
+    mask: Floats,
+    W: Floats,
+    ridge: Floats | float,
+    spread: Floats | None = None,
+    noise: Floats | None = None,  # (K, d) variances that divide the weights in `mask`
 ) -> tuple[Floats, Floats]:
     "Only the (K, n) `loss` and `logdet` of `masked_lstsq`, for a sixth of the arithmetic."
     (K, d, r), n, dtype = W.shape, len(values), values.dtype
     (i, j), ridge = np.triu_indices(r), np.reshape(ridge, (-1, 1)).astype(dtype)
-    columns = np.ascontiguousarray(W.transpose(2, 0, 1), dtype)
-    squares = columns[i] * columns[j]
+    plain = columns = np.ascontiguousarray(W.transpose(2, 0, 1), dtype)
+    if noise is None:
+        loss = np.tile(np.vecdot(values, values), (K, 1))
+    else:
+        loss, values, columns = 1 / noise @ (mask * values**2).T, mask * values, plain / noise
+    squares, logdet = plain[i] * columns[j], np.zeros((K, n), dtype)
     if spread is not None:
         squares += spread.transpose(2, 3, 0, 1)[i, j]
-    loss, logdet = np.tile(np.vecdot(values, values), (K, 1)), np.zeros((K, n), dtype)
     step = max(_BATCH // (K * dtype.itemsize), 32)
     for start in range(0, n, step):
         part = slice(start, start + step)

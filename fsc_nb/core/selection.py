@@ -57,12 +57,12 @@ def best_count(scores: dict[int, float]) -> int:
 
 
 def _score_counts(
-    n: int, values: Floats, trace: Callable[[], FusionPath], settings: Settings
+    n: int, values: Floats, trace: Callable[[], FusionPath] | None, settings: Settings
 ) -> dict[int, float]:
     "Each candidate number of clusters with its score by the criterion; empty if it was given."
     if settings.n_clusters:
         return {}
-    if settings.criterion == "spectrum":
+    if settings.criterion == "spectrum" or trace is None:
         return eigenvalue_ratios(values, max_clusters(n))
     path = trace()
     pairs = zip(path.n_clusters[::-1], getattr(path, settings.criterion)[::-1], strict=True)
@@ -94,7 +94,7 @@ def _gap(values: Floats, K: int, scores: dict[int, float], settings: Settings) -
 def spectral_partition(
     affinity: Floats,
     name: str,
-    trace: Callable[[], FusionPath],  # called only for AIC or BIC
+    trace: Callable[[], FusionPath] | None,  # called only for AIC or BIC
     settings: Settings,
     min_size: Callable[[int], int] = lambda K: 1,  # of a cluster, when there are K
     balanced: bool = False,  # whether a small cluster must have a clearer gap than a large one

@@ -30,7 +30,7 @@ def weighted_merges(X: Floats, settings: Settings) -> Iterator[tuple[float, Ints
     "Each λ, the group of each row there, and the basis of each group."
     U, graph = initial_bases(X, settings.working_rank(X), rng=settings.rng), neighbour_evidence(X)
     rows, weights = normalize_observed(X), edge_weights(graph)
-    return raise_lam(U, rows, weights, graph, ridge_for(X), None, _STEPS_PER_LAM, MOMENTUM)
+    return raise_lam(U, rows, weights, graph, ridge_for(X), _STEPS_PER_LAM, MOMENTUM)
 
 
 def weighted_path(X: Floats, settings: Settings) -> FusionPath:
