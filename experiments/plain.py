@@ -46,7 +46,7 @@ def _gaussians(
 
 def _draw(rng: np.random.Generator, kind: str) -> Plain:
     d, extra = loguniform.rvs([6, 100], [80, 600], random_state=rng).round().astype(int)
-    K, observed = 1 if kind == KINDS[-1] else rng.integers(2, 7), rng.uniform(0.6, 1)
+    K, observed = 1 if kind == KINDS[-1] else int(rng.integers(2, 7)), rng.uniform(0.6, 1)
     rank = int(rng.integers(min(5, int(d * observed / 3)))) + 1
     shares = rng.dirichlet([rng.choice([0.5, 20])] * K)
     sizes = rng.multinomial(extra, shares) + (12 + 6 * rank if kind in KINDS[:2] else 15)

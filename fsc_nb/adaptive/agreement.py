@@ -19,7 +19,7 @@ from fsc_nb.adaptive.clusters import (
     refitted,
     reseeded,
 )
-from .moves import penalty_weights
+from .moves import Level, penalty_weights
 from .subspaces import from_levels
 from .tracing import trace_levels
 from .trial import testable_rank
@@ -27,6 +27,7 @@ from .views import Views
 from ..core.arrays import TINY, Floats, Ints, column_moments, split_missing
 from fsc_nb.core.constants import (
     FLAT_SHARE,
+    OTHER_COUNT,
     PARAMETER_CHARGE,
     POINT_COLUMNS,
     POINT_PIECES,
@@ -63,6 +64,15 @@ def is_flat(model: Clusters) -> bool:
     return bool(np.median((along / noise).mean(1)) > FLAT_SHARE / (1 - FLAT_SHARE))
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #02ebc0db
+def _charged(levels: list[Level]) -> list[Level]:
+    "The levels with BIC's charge for each cluster's noise and share, which all rows set."
+    return [one._replace(fit=one.fit + one.n_clusters * np.log(len(one.labels))) for one in levels]
+
+
+def _alike(a: Level, b: Level) -> float:
+    return adjusted_rand_score(a.labels, b.labels) - OTHER_COUNT * (a.n_clusters != b.n_clusters)
+
+
 def agreed_partition(
     views: Views, subspaces: Partition, groups: Partition, settings: Settings
 ) -> tuple[Partition, float]:
@@ -75,11 +85,10 @@ def agreed_partition(
         SubspaceFit(reseeded(whole, start), PARAMETER_CHARGE)
         for start in _starts(whole, stable, subspaces.affinity, K or 1)
     ]
-    paths = [trace_levels(term, weights, K or 1, settings.max_iter) for term in terms]
+    paths = [_charged(trace_levels(term, weights, K or 1, settings.max_iter)) for term in terms]
     eligible = ([one for one in path if K in (None, one.n_clusters)] for path in paths)
     ends = [min(levels, key=lambda one: one.fit) for levels in eligible]
     best, *others = sorted(ends, key=lambda level: level.fit)
-    agreement = max(adjusted_rand_score(best.labels, other.labels) for other in others)
     levels = [level for path in paths for level in path]
     ranked = sorted(levels, key=lambda one: (one.n_clusters, -one.fit))
     scores = {} if K else {one.n_clusters: best.fit - one.fit for one in ranked}
@@ -87,4 +96,4 @@ def agreed_partition(
     kind = subspaces._replace(view="") if flat else groups._replace(view="standardised")
     found = from_levels(kind, levels, best, scores, rows.seen.sum())
     same_count = all(other.n_clusters == best.n_clusters for other in others)
-    return found._replace(gap=np.inf if same_count else 0), agreement
+    return found._replace(gap=np.inf if same_count else 0), max(_alike(best, o) for o in others)

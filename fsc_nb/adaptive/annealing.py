@@ -18,12 +18,12 @@ def anneal(whole: Clusters, labels: Ints, steps: int) -> Clusters:
     "Clusters that start from these labels and from the model of one cluster, heated and cooled."
     model, rng = reseeded(whole, labels), random_stream(0, "start")
     K, r = model.spread.shape[:2]
-    noise = np.full(K, ANNEALING_NOISE * whole.noise[0] * whole.doubt.mean())
-    held = {"noise": noise, "spread": np.tile(np.eye(r) / r, (K, 1, 1))}
+    noises = np.geomspace(*ANNEALING_NOISE, steps) * whole.noise[0] * whole.doubt.mean()
+    spread = np.tile(np.eye(r) / r, (K, 1, 1))
     tempering = TEMPERED_ENTRIES / np.maximum(whole.rows.seen.sum(1), TEMPERED_ENTRIES)
     votes = 1e-9 * np.eye(K)[labels]
-    for temperature in np.linspace(*TEMPERATURES, steps):
-        model, left_out = refit_subspaces(model._replace(**held))
+    for temperature, noise in zip(np.linspace(*TEMPERATURES, steps), noises, strict=True):
+        model, left_out = refit_subspaces(model._replace(noise=np.full(K, noise), spread=spread))
         scores = tempering * log_densities(model, left_out)
         logits = scores.T - BALANCE * np.log(np.bincount(model.labels))
         drawn = (logits + temperature * rng.gumbel(size=logits.shape)).argmax(1)

@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/adaptive/17_dirt.ipynb #4a8496a0
 import numpy as np
+from scipy.stats import gmean
 
 from .clusters import as_directions, extreme_cells, one_cluster, refitted, reseeded
 from .trial import hold_out, testable_rank, trial_columns
@@ -52,13 +53,13 @@ def is_dirty(X: Floats, labels: Ints, settings: Settings) -> bool:
         return False
     brief = Settings(rank=settings.rank, max_iter=min(DIRT_STEPS // 2, settings.max_iter))
 
-    def error(fills: Floats) -> float:
-        return float(np.abs((fills - X) / dirt.unit)[hidden & (X != usual)].sum() + TINY)
+    def errors(fills: Floats) -> Floats:
+        return np.abs(fills - X).sum(0, where=hidden & (X != usual)) + TINY
 
     def cost(dirt: Dirt | None) -> float:
         rows, scaling, own = brief._replace(dirt=dirt).scaled(shown)
         model = fit_models(rows, labels, own).model
-        missed = min(error(scaling.restore(predictive(rows, model, False)[0])), error(usual))
-        return float((missed + error(usual) / 100) * np.sqrt(supported_ranks(model).mean()))
+        missed = errors(scaling.restore(predictive(rows, model, False)[0])) / errors(usual)
+        return float(gmean(np.minimum(missed, 1) + 0.01) * np.sqrt(supported_ranks(model).mean()))
 
     return cost(dirt) < DIRT_LEAD * cost(None)

@@ -59,8 +59,8 @@ def _blended_fills(model: Clusters) -> Floats:
     "The fills of all clusters, each by its probability, since a row's label saw what is hidden."
     model, left_out = refit_subspaces(model)
     shares = softmax(log_densities(model, left_out).T + np.log(np.bincount(model.labels)), axis=1)
-    own = (relabelled(model, np.full(len(shares), k)).fills for k in range(shares.shape[1]))
-    return sum(shares[:, [k]] * fills for k, fills in enumerate(own))
+    own = [relabelled(model, np.full(len(shares), k)).fills for k in range(shares.shape[1])]
+    return np.einsum("nk,knd->nd", shares, own)
 
 
 def held_out_errors(X: Floats, labels: Ints, rank: int | None = None) -> tuple[float, float]:

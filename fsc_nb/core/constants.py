@@ -66,6 +66,7 @@ LEAD = 0.85  # the share of both rivals' errors that the union must otherwise ge
 
 # Do paths from unlike starts agree?
 AGREEMENT = 0.8  # the adjusted Rand index from which they do
+OTHER_COUNT = 0.1  # taken off that index if their numbers of clusters differ
 POINT_PIECES = 10  # that two of them start from
 POINT_RANK = 5  # the bound on a group's dimension
 POINT_COLUMNS = (30, 100)  # the components that they see of a table with more columns than this
@@ -93,8 +94,8 @@ LEAST_NOISE = 1e-5  # of the columns' variance, below which all fits are equally
 LEAST_COLUMN_NOISE = 0.01  # of a typical column's, which bounds the weight of a quiet column
 
 # %% ../../nbs/core/11_constants.ipynb #23199d62
-ANNEALING_NOISE = 0.3  # of the variance that one subspace leaves, taken for noise throughout
 TEMPERATURES = (0.9, 0.4)  # at the start and the end
+ANNEALING_NOISE = (0.3, 0.05)  # the share of what one subspace leaves that is taken for noise then
 ANNEALING_STEPS = (20, 1000)  # always, and more if two rows share no entries at all
 SPARE_ENTRIES = 5  # beyond the rank, that two rows must share for the graph to be good
 BALANCE = 0.5  # the power of its size by which a cluster is held back, so that none empties
