@@ -89,6 +89,7 @@ website:
           - internals/00_layout.ipynb
           - core/11_constants.ipynb
           - 08_moved.ipynb
+          - compat/00_stages.ipynb
           - section: The default method
             contents:
               - adaptive/00_algorithm.ipynb
@@ -97,11 +98,14 @@ website:
               - adaptive/02_fusion.ipynb
               - core/07_spectral.ipynb
               - core/09_selection.ipynb
+              - adaptive/08_moves.ipynb
+              - adaptive/06_clusters.ipynb
+              - adaptive/13_tracing.ipynb
+              - adaptive/16_annealing.ipynb
+              - adaptive/18_subspaces.ipynb
               - adaptive/05_choice.ipynb
               - adaptive/14_trial.ipynb
-              - adaptive/06_refinement.ipynb
-              - adaptive/16_annealing.ipynb
-              - adaptive/13_search.ipynb
+              - adaptive/19_agreement.ipynb
               - adaptive/11_views.ipynb
               - adaptive/03_kernel.ipynb
               - adaptive/04_stability.ipynb
@@ -111,7 +115,6 @@ website:
               - adaptive/17_dirt.ipynb
               - adaptive/07_models.ipynb
               - adaptive/15_hierarchy.ipynb
-              - adaptive/08_path.ipynb
               - section: Filling the holes
                 contents:
                   - filling/01_local.ipynb

@@ -152,4 +152,4 @@ def test_maths_and_search_work(visit):
     assert page.locator(".katex").count() > 10
     page.keyboard.press("/")
     page.keyboard.type("leave-one-out")
-    page.locator("[class*=search] a[href*='06_refinement']").first.wait_for(timeout=10_000)
+    page.locator("[class*=search] a[href*='06_clusters']").first.wait_for(timeout=10_000)

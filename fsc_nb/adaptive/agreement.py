@@ -57,11 +57,11 @@ def _starts(whole: Clusters, stable: Ints, graph: Floats, K: int) -> list[Ints]:
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #2fec79ee
 def is_flat(model: Clusters) -> bool:
-    "Whether the typical cluster has most of its variance within its subspace."
+    "Whether the subspaces hold most of the variance of a typical column in a typical cluster."
     fills, varies = model.fills, model.rows.varies
     noise = model.variance[:, varies]
     along = np.array([fills[model.labels == k][:, varies].var(0) for k in range(len(noise))])
-    return bool(np.median((along / noise).mean(1)) > FLAT_SHARE / (1 - FLAT_SHARE))
+    return bool(np.median(along / noise) > FLAT_SHARE / (1 - FLAT_SHARE))
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #02ebc0db
 def _charged(levels: list[Level]) -> list[Level]:

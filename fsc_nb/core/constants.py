@@ -30,7 +30,7 @@ FIRST_GRAPH_POWER = 0.75  # of the first graph in the fused one; 0.5 to 0.8 do a
 # %% ../../nbs/core/11_constants.ipynb #cc0e90ef
 FUSED_DISTANCE = 1e-2  # subspaces nearer than this in squared projector distance (4°) are one
 FAINT_WEIGHT = 1e-4  # of a row's edges, that it has with all rows alike
-PIECE_ROWS = 12  # observed entries that a first piece should have in each column
+PIECE_ROWS = 20  # observed entries that a first piece should have in each column
 PIECES = (8, 20)  # the least and most first pieces, for a table of enough rows
 FIRST_STEPS = 14  # most steps in which a start settles
 FUSING_STEPS = 4  # and after a fusion
@@ -94,9 +94,9 @@ LEAST_NOISE = 1e-5  # of the columns' variance, below which all fits are equally
 LEAST_COLUMN_NOISE = 0.01  # of a typical column's, which bounds the weight of a quiet column
 
 # %% ../../nbs/core/11_constants.ipynb #23199d62
-TEMPERATURES = (0.9, 0.4)  # at the start and the end
-ANNEALING_NOISE = (0.3, 0.05)  # the share of what one subspace leaves that is taken for noise then
-ANNEALING_STEPS = (20, 1000)  # always, and more if two rows share no entries at all
+TEMPERATURES = (0.9, 0.3)  # at the start and the end
+ANNEALING_NOISE = (0.5, 0.03)  # the share of what one subspace leaves that is taken for noise then
+ANNEALING_STEPS = (20, 2000)  # always, and more if two rows share no entries at all
 SPARE_ENTRIES = 5  # beyond the rank, that two rows must share for the graph to be good
 BALANCE = 0.5  # the power of its size by which a cluster is held back, so that none empties
 
