@@ -73,7 +73,7 @@ def lam_at_zero(X: Floats, near: Neighbours, cut: Partition, settings: Settings)
     "The same pieces, fusions and cut, with λ held at 0: the partition with the lowest fit term."
     rows, weights = as_directions(path_rows(X, near)), penalty_weights(cut.affinity)
     whole, K = one_cluster(rows, testable_rank(rows, settings.rank)), settings.n_clusters
-    pieces = SubspaceFit(first_pieces(whole, cut.affinity, K))
+    pieces = SubspaceFit(first_pieces(whole, cut, K))
     term, scores, level = settle(pieces, weights, 0, FIRST_STEPS, K or 1)
     start = SubspaceFit(reseeded(whole, cut.labels))
     levels = [level, settle(start, weights, 0, FIRST_STEPS, cut.labels.max() + 1)[2]]

@@ -151,5 +151,5 @@ def test_maths_and_search_work(visit):
     page, _ = visit("paper/00_objective.html")
     assert page.locator(".katex").count() > 10
     page.keyboard.press("/")
-    page.keyboard.type("leave-one-out")
+    page.keyboard.type("Sherman")
     page.locator("[class*=search] a[href*='06_clusters']").first.wait_for(timeout=10_000)

@@ -6,6 +6,10 @@
 __all__ = []
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #5eb1ccaf
+from collections.abc import Iterator
+from itertools import tee
+from typing import NamedTuple
+
 import numpy as np
 from sklearn.cluster import kmeans_plusplus
 from sklearn.metrics import adjusted_rand_score
@@ -20,6 +24,7 @@ from fsc_nb.adaptive.clusters import (
     reseeded,
 )
 from .moves import Level, penalty_weights
+from .stability import ward_cuts
 from .subspaces import from_levels
 from .tracing import trace_levels
 from .trial import testable_rank
@@ -27,7 +32,6 @@ from .views import Views
 from ..core.arrays import TINY, Floats, Ints, column_moments, split_missing
 from fsc_nb.core.constants import (
     FLAT_SHARE,
-    OTHER_COUNT,
     PARAMETER_CHARGE,
     POINT_COLUMNS,
     POINT_PIECES,
@@ -48,14 +52,56 @@ def _points(X: Floats) -> Rows:
     return as_points(scores / (seen.mean(1, keepdims=True) + TINY), np.ones(scores.shape[1]))
 
 
-def _starts(whole: Clusters, stable: Ints, graph: Floats, K: int) -> list[Ints]:
-    "The most stable partition, pieces by k-means, and pieces of the subspace graph."
-    count = max(min(POINT_PIECES, len(stable) // 8), K)
-    filled = np.where(whole.sound > 0.5, whole.rows.values, whole.fills)
+def _starts(whole: Clusters, graph: Floats, K: int) -> list[Ints]:
+    "Small pieces by k-means, by Ward's method, and by a spectral cut of the graph."
+    count = max(min(POINT_PIECES, len(graph) // 8), K)
+    filled = np.where(whole.sound > 0.5, whole.rows.values, whole.fills).astype(float)
     centres = kmeans_plusplus(filled, count, random_state=0)[0]
-    return [stable, lloyd(filled, centres), spectral_clustering(graph, count)]
+    return [lloyd(filled, centres), ward_cuts(filled)(count), spectral_clustering(graph, count)]
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #2fec79ee
+def _charged(levels: Iterator[Level]) -> Iterator[Level]:
+    "The levels with BIC's charge for each cluster's noise and share, which all rows set."
+    return (one._replace(fit=one.fit + one.n_clusters * np.log(len(one.labels))) for one in levels)
+
+
+def _end(levels: Iterator[Level], K: int | None) -> Level:
+    "The level with `K` clusters, or else the last one that lowered the fit."
+    if K:
+        return next(level for level in levels if level.n_clusters == K)
+    best, failures = next(levels), 0
+    while failures < 2 and (level := next(levels, None)):
+        best, failures = (level, 0) if level.fit < best.fit else (best, failures + 1)
+    return best
+
+
+class Ends(NamedTuple):
+    "Where three paths ended, the best one first."
+
+    levels: list[Level]
+    path: Iterator[Level]  # all levels of the best path, which are traced as they are read
+    whole: Clusters  # one cluster, from which all three started
+
+    @property
+    def agreement(self) -> float:
+        best, *others = self.levels
+        return max(float(adjusted_rand_score(best.labels, other.labels)) for other in others)
+
+# %% ../../nbs/adaptive/19_agreement.ipynb #02ebc0db
+def trace_to_ends(views: Views, graph: Floats, settings: Settings) -> Ends:
+    "Follow the path from each of three starts until it ends."
+    rows, K, weights = _points(views.smooth), settings.n_clusters, penalty_weights(graph)
+    rank = testable_rank(rows, settings.rank)
+    whole = one_cluster(rows, 1 + min(rank, settings.rank or POINT_RANK, len(rows.size) - 1))
+    runs = []
+    for start in _starts(whole, graph, K or 1):
+        term = SubspaceFit(reseeded(whole, start), PARAMETER_CHARGE)
+        ahead, path = tee(_charged(trace_levels(term, weights, K or 1, settings.max_iter)))
+        runs.append((_end(ahead, K), path))
+    runs.sort(key=lambda run: run[0].fit)
+    return Ends([end for end, _ in runs], runs[0][1], whole)
+
+# %% ../../nbs/adaptive/19_agreement.ipynb #bd9a2d84
 def is_flat(model: Clusters) -> bool:
     "Whether the subspaces hold most of the variance of a typical column in a typical cluster."
     fills, varies = model.fills, model.rows.varies
@@ -63,37 +109,15 @@ def is_flat(model: Clusters) -> bool:
     along = np.array([fills[model.labels == k][:, varies].var(0) for k in range(len(noise))])
     return bool(np.median(along / noise) > FLAT_SHARE / (1 - FLAT_SHARE))
 
-# %% ../../nbs/adaptive/19_agreement.ipynb #02ebc0db
-def _charged(levels: list[Level]) -> list[Level]:
-    "The levels with BIC's charge for each cluster's noise and share, which all rows set."
-    return [one._replace(fit=one.fit + one.n_clusters * np.log(len(one.labels))) for one in levels]
-
-
-def _alike(a: Level, b: Level) -> float:
-    return adjusted_rand_score(a.labels, b.labels) - OTHER_COUNT * (a.n_clusters != b.n_clusters)
-
-
+# %% ../../nbs/adaptive/19_agreement.ipynb #0f171834
 def agreed_partition(
-    views: Views, subspaces: Partition, groups: Partition, settings: Settings
-) -> tuple[Partition, float]:
-    "The best partition that three paths reach at λ = 0, and how nearly a second one reaches it."
-    rows, K, weights = _points(views.smooth), settings.n_clusters, penalty_weights(groups.affinity)
-    rank = testable_rank(rows, settings.rank)
-    whole = one_cluster(rows, 1 + min(rank, settings.rank or POINT_RANK, len(rows.size) - 1))
-    stable = next(iter(groups.alternatives.values()), groups.labels)
-    terms = [
-        SubspaceFit(reseeded(whole, start), PARAMETER_CHARGE)
-        for start in _starts(whole, stable, subspaces.affinity, K or 1)
-    ]
-    paths = [_charged(trace_levels(term, weights, K or 1, settings.max_iter)) for term in terms]
-    eligible = ([one for one in path if K in (None, one.n_clusters)] for path in paths)
-    ends = [min(levels, key=lambda one: one.fit) for levels in eligible]
-    best, *others = sorted(ends, key=lambda level: level.fit)
-    levels = [level for path in paths for level in path]
-    ranked = sorted(levels, key=lambda one: (one.n_clusters, -one.fit))
-    scores = {} if K else {one.n_clusters: best.fit - one.fit for one in ranked}
-    flat = is_flat(refitted(reseeded(whole, best.labels), 8))
-    kind = subspaces._replace(view="") if flat else groups._replace(view="standardised")
-    found = from_levels(kind, levels, best, scores, rows.seen.sum())
+    ends: Ends, subspaces: Partition, groups: Partition, K: int | None
+) -> Partition:
+    "The best end, with the graph of `subspaces` if its clusters are flat, and else of `groups`."
+    (best, *others), levels = ends.levels, list(ends.path)
+    scores = {} if K else {one.n_clusters: best.fit - one.fit for one in reversed(levels)}
+    flat = is_flat(refitted(reseeded(ends.whole, best.labels), 8))
+    kind = subspaces if flat else groups._replace(view="standardised")
+    found = from_levels(kind, levels, best, scores, float(ends.whole.rows.seen.sum()))
     same_count = all(other.n_clusters == best.n_clusters for other in others)
-    return found._replace(gap=np.inf if same_count else 0), max(_alike(best, o) for o in others)
+    return found._replace(gap=np.inf if same_count else 0)

@@ -18,7 +18,7 @@ def anneal(whole: Clusters, labels: Ints, steps: int) -> Clusters:
     "Clusters that start from these labels and from the model of one cluster, heated and cooled."
     model, rng = reseeded(whole, labels), random_stream(0, "start")
     K, r = model.spread.shape[:2]
-    noises = np.geomspace(*ANNEALING_NOISE, steps) * whole.noise[0] * whole.doubt.mean()
+    noises = np.linspace(*ANNEALING_NOISE, steps) * whole.noise[0] * whole.doubt.mean()
     spread = np.tile(np.eye(r) / r, (K, 1, 1))
     tempering = TEMPERED_ENTRIES / np.maximum(whole.rows.seen.sum(1), TEMPERED_ENTRIES)
     votes = 1e-9 * np.eye(K)[labels]

@@ -8,7 +8,7 @@ __all__ = ['choose_graph']
 # %% ../../nbs/adaptive/05_choice.ipynb #d2e0684b
 import numpy as np
 
-from .agreement import agreed_partition
+from .agreement import agreed_partition, trace_to_ends
 from .groups import find_groups
 from .trial import held_out_errors
 from .views import table_views
@@ -31,10 +31,11 @@ def choose_graph(
     rows, _, for_rows = settings.scaled(X)
     union, single = held_out_errors(rows, subspaces.labels, for_rows.rank)
     subspaces = subspaces._replace(evidence=1 / union)
-    if union < DECISIVE or union < (1 if settings.rank else LEAD) * min(single, 1):
+    if union < (1 if settings.rank else max(DECISIVE, LEAD * min(single, 1))):
         return subspaces._replace(decided_by="held-out entries")
     groups = find_groups(X, subspaces, settings, views := table_views(X, settings.origins))
-    agreed, agreement = agreed_partition(views, subspaces, groups, settings)
-    if agreement > AGREEMENT and agreed.labels.any():
+    ends = trace_to_ends(views, groups.affinity, settings)
+    if ends.agreement > AGREEMENT and ends.levels[0].n_clusters > 1:
+        agreed = agreed_partition(ends, subspaces, groups, settings.n_clusters)
         return agreed._replace(decided_by="agreement")
     return groups._replace(decided_by="stability")

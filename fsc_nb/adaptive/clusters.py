@@ -9,13 +9,14 @@ __all__ = []
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import expit, gammaln
+from scipy.special import gammaln
 
 from fsc_nb.core.arrays import (
     TINY,
     Floats,
     Ints,
     Mask,
+    at_precision,
     column_moments,
     normalize_rms,
     observed_median,
@@ -53,6 +54,12 @@ def extreme_cells(X: Floats) -> Mask:
     return squares > EXTREME**2 * in_row[:, None]
 
 # %% ../../nbs/adaptive/06_clusters.ipynb #55cfdca4
+def sound_deviations(X: Floats) -> Floats:
+    "Each column's standard deviation without its extreme entries, or 1 if it does not vary."
+    mean, std = column_moments(np.where(extreme_cells(X), np.nan, X))
+    return np.where(std > 1e-12 * np.abs(mean), std, 1)
+
+
 class Rows(NamedTuple):
     "A table in the form that the model sees."
 
@@ -121,10 +128,15 @@ def _members(labels: Ints) -> list[Ints]:
     return [np.flatnonzero(labels == k) for k in range(labels.max() + 1)]
 
 
+def _membership(model: Clusters) -> Floats:
+    "(K, n): 1 where a row is in a cluster, and else 0."
+    return np.eye(len(model.noise), dtype=model.sound.dtype)[:, model.labels]
+
+
 def _regress(values: Floats, weights: Floats, loadings: Floats) -> LeastSquares:
     "The posterior of each row's coefficients, under (n, r, d) loadings of its own."
     weighted = loadings * weights[:, None]
-    gram = weighted @ loadings.mT + np.eye(loadings.shape[1])
+    gram = weighted @ loadings.mT + np.eye(loadings.shape[1], dtype=weighted.dtype)
     return solve_normal(gram, np.matvec(weighted, values), np.vecdot(weights * values, values))
 
 # %% ../../nbs/adaptive/06_clusters.ipynb #f15f72d2
@@ -167,14 +179,24 @@ def reseeded(model: Clusters, labels: Ints, fresh: Ints | None = None) -> Cluste
     return _placed(new, np.flatnonzero(np.isin(labels, fresh)))
 
 # %% ../../nbs/adaptive/06_clusters.ipynb #e27bfe04
+def _rounded(model: Clusters) -> Clusters:
+    "The model in single precision, which is quicker, if its noise is far above that rounding."
+    values, seen, extreme, *moments = model.rows
+    noise = 1 / np.mean(model.rows.size / model.variance, axis=1).max()
+    values, seen, *moments = at_precision(noise, values, seen, *moments)
+    rows = Rows(values, seen, extreme, *moments)
+    return Clusters(rows, model.labels, *at_precision(noise, *model[2:]))
+
+
 def _whitened(model: Clusters) -> Clusters:
     "The same model, turned so that each cluster's coefficients have the second moment I."
-    members, labels = np.eye(len(model.noise))[:, model.labels], model.labels
+    members, labels = _membership(model), model.labels
     size = members.sum(1)
     weight = model.weight * (size / (members @ model.weight))[labels]
     moments = weighted_sum(members, weight[:, None, None] * outer(model.coef) + model.cov)
-    root = np.linalg.cholesky((moments + 1e-3 * np.eye(moments.shape[1])) / size[:, None, None])
-    turn = np.linalg.inv(root)[labels]
+    ridge = (1e-3 + 1e-6 * np.einsum("kii->k", moments))[:, None, None] * np.eye(moments.shape[1])
+    root = np.linalg.cholesky((moments + ridge) / size[:, None, None])
+    root, turn = root.astype(size.dtype), np.linalg.inv(root).astype(size.dtype)[labels]
     return model._replace(
         loadings=model.loadings @ root,
         spread=root.mT @ model.spread @ root,
@@ -190,7 +212,7 @@ def _ridge(model: Clusters, noise: Floats) -> Floats:
     _, d, r = W.shape
     floor = PRIOR_FLOOR * np.median(noise, axis=1) / np.sqrt(np.bincount(model.labels) * d)
     prior = W.mT @ W / d + model.spread + floor[:, None, None] * np.eye(r)
-    return noise[..., None, None] * np.linalg.inv(prior)[:, None]
+    return noise[..., None, None] * np.linalg.inv(prior).astype(noise.dtype)[:, None]
 
 # %% ../../nbs/adaptive/06_clusters.ipynb #d56a4702
 class LeftOut(NamedTuple):
@@ -203,19 +225,20 @@ class LeftOut(NamedTuple):
 
 def refit_subspaces(model: Clusters) -> tuple[Clusters, LeftOut]:
     "New loadings, and then new coefficients for each row from the loadings without it."
-    model, groups, (values, *_, size, _) = _whitened(model), _members(model.labels), model.rows
+    model, groups = _whitened(_rounded(model)), _members(model.labels)
+    values, size = model.rows.values, model.rows.size
     z, pull, (n, d) = model.coef, model.weight[:, None] * model.sound, values.shape
     noise = model.noise[:, None] * model.column_noise / size
     moments, r = model.weight[:, None, None] * outer(z) + model.cov, z.shape[1]
     gram = np.array([weighted_sum(model.sound[own].T, moments[own]) for own in groups])
     rhs = np.array([(pull[own] * values[own]).T @ z[own] for own in groups])
     W, inverse, *_ = solve_normal(gram + _ridge(model, noise), rhs)
-    without, parameters = np.empty((n, r, d)), 0.0
+    without, parameters = np.empty((n, r, d), W.dtype), 0.0
     for k, own in enumerate(groups):
         shift = (z[own] @ inverse[k].transpose(1, 2, 0).reshape(r, -1)).reshape(-1, r, d)  # A⁻¹ z
         leverage = np.minimum(pull[own] * np.vecmat(z[own], shift), 0.99)
         shift *= (pull[own] * (values[own] - z[own] @ W[k].T) / (1 - leverage))[:, None]
-        without[own], parameters = W[k].T - shift, parameters + leverage.sum()
+        without[own], parameters = W[k].T - shift, parameters + float(leverage.sum())
     spread, doubt = np.einsum("kf,kfij->kij", noise / d, inverse), np.einsum("kfii->kf", inverse)
     model = model._replace(loadings=W, spread=spread, doubt=1 + doubt)
     fit = _regress(values, model.sound / model.variance[model.labels], without)
@@ -244,7 +267,7 @@ def log_densities(model: Clusters, left_out: LeftOut) -> Floats:
     constant = gammaln((TAIL_DOF + count) / 2) - gammaln(TAIL_DOF / 2)
     wild = (rows.seen - model.sound) @ np.log(_wild_share(model) / _wild_width(rows))
     tail = (TAIL_DOF + count) * np.log1p(loss / TAIL_DOF)
-    return constant + wild - (logdet + tail) / 2
+    return (constant + wild - (logdet + tail) / 2).astype(float)
 
 # %% ../../nbs/adaptive/06_clusters.ipynb #15dc916d
 def _shrunk(variances: Floats, freedom: Floats) -> Floats:
@@ -262,13 +285,13 @@ def _soundness(model: Clusters, squares: Floats, ratio: Floats, loss: Floats) ->
     variance = 2 * np.pi * model.variance[model.labels] * ratio * level
     odds = np.log1p(_wild_width(model.rows) ** 2 / variance)
     odds -= (TAIL_DOF + 1) * np.log1p(squares / (TAIL_DOF * ratio * level))
-    return model.rows.seen * expit(odds / 2 + np.log((1 - share) / share))
+    return model.rows.seen * (1 - 1 / (1 + np.exp(odds / 2) * ((1 - share) / share)))
 
 # %% ../../nbs/adaptive/06_clusters.ipynb #3520b089
 def refit_noise(model: Clusters, left_out: LeftOut) -> Clusters:
     "New noise levels and wild cells, from the residuals of the rows that were left out."
     (W, fit, _), rows, sound = left_out, model.rows, model.sound
-    members, variance = np.eye(len(model.noise))[:, model.labels], model.variance[model.labels]
+    members, variance = _membership(model), model.variance[model.labels]
     squares = np.square(rows.values - np.vecmat(fit.coef, W)) / variance
     reach = np.einsum("nrd,nrd->nd", fit.inverse @ W, W) / variance
     free = np.maximum(1 - sound * reach, 1e-3)  # one minus the entry's leverage in its row
@@ -276,7 +299,7 @@ def refit_noise(model: Clusters, left_out: LeftOut) -> Clusters:
     missed = members @ (sound * (model.weight[:, None] * squares + least)) + 1e-9
     freedom = members @ (sound * free) + 1e-9
     gain, varies = missed.sum(1) / freedom.sum(1), rows.varies
-    columns, total = np.ones(len(varies)), freedom.sum(0)
+    columns, total = np.ones_like(rows.size), freedom.sum(0)
     measured = model.column_noise * (1 / gain @ missed) / total
     columns[varies] = _shrunk(measured[varies], total[varies])
     rest = fit.loss[:, None] - sound * squares / free

@@ -9,7 +9,15 @@ __all__ = []
 import numpy as np
 from scipy.stats import gmean
 
-from .clusters import as_directions, extreme_cells, one_cluster, refitted, reseeded
+from fsc_nb.adaptive.clusters import (
+    as_directions,
+    as_points,
+    extreme_cells,
+    one_cluster,
+    refitted,
+    reseeded,
+    sound_deviations,
+)
 from .trial import hold_out, testable_rank, trial_columns
 from ..core.arrays import TINY, Floats, Ints, column_moments, observed_median, random_stream
 from ..core.constants import DIRT_LEAD, DIRT_STEPS, UNEVEN_NOISE
@@ -33,10 +41,11 @@ def first_dirt(X: Floats) -> Dirt | None:
 # %% ../../nbs/adaptive/17_dirt.ipynb #bd618a59
 def fit_dirt(X: Floats, labels: Ints, rank: int | None = None) -> Dirt:
     "The wild cells of these clusters, and each column's noise over the median one."
-    rows = as_directions(X / (unit := _even_units(X)))
-    model = refitted(reseeded(one_cluster(rows, testable_rank(rows, rank)), labels), DIRT_STEPS)
-    unit = unit * np.sqrt(model.column_noise)
-    return Dirt(model.rows.seen - model.sound > 0.5, unit / np.median(unit))
+    rows = as_points(X, unit := sound_deviations(X))
+    bound = min(testable_rank(rows, rank) + 1, len(rows.size))
+    model = refitted(reseeded(one_cluster(rows, bound), labels), DIRT_STEPS)
+    unit = unit * np.sqrt(model.column_noise[:-1], dtype=float)
+    return Dirt((rows.seen - model.sound > 0.5)[:, :-1], unit / np.median(unit))
 
 # %% ../../nbs/adaptive/17_dirt.ipynb #cefee6c4
 _ROWS = 200

@@ -31,13 +31,17 @@ def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
     X = some_columns(X, PROBED_COLUMNS)
     rank, sizes = min(rank + 1, X.shape[1]), np.bincount(labels)
 
-    def off_the_plane(rows: Floats) -> float:
-        U, s, _ = low_rank(rows, rank, INITIAL_STEPS)
-        U = U[:, s > 1e-6 * s[0]]
-        return float(np.square(1 - U @ U.sum(0)).sum() / (len(rows) - rank))
+    def on_a_plane(rows: Floats) -> bool:
+        U, s, V = low_rank(rows, rank, INITIAL_STEPS)
+        seen, kept = ~np.isnan(rows), s > 1e-6 * s[0]
+        spare = max(seen.sum() - rank * (sum(rows.shape) - rank), 1)
+        noise = np.nansum(np.square(rows - (U * s) @ V.T)) / spare / seen.mean()
+        U, normal = U[:, kept], U[:, kept].sum(0) / s[kept]
+        off = np.square(1 - U @ U.sum(0)).sum() / (len(rows) - rank)
+        return bool(off < OFFSET_TOL + min(2 * noise * normal @ normal, 0.5))
 
     large = np.flatnonzero(sizes > rank + 2)
-    affine = sum(off_the_plane(X[labels == k]) < OFFSET_TOL for k in large)
+    affine = sum(on_a_plane(X[labels == k]) for k in large)
     return bool(0 < len(large) <= 2 * affine)
 
 # %% ../../nbs/adaptive/07_models.ipynb #50306e4d

@@ -76,7 +76,7 @@ def best_labels(labels: Ints, scores: Floats, weights: Floats, lam: float, least
     "Where each row would move if the others stayed. Clusters below `least` rows lose them all."
     members = np.eye(len(scores))[labels]
     size = members.sum(0)
-    gain = scores.T + np.log(size) + lam * weights @ members
+    gain = scores.T + np.log(size) + lam * (weights @ members)
     return np.where(size >= min(least, size.max()), gain, -np.inf).argmax(1)
 
 # %% ../../nbs/adaptive/08_moves.ipynb #499e6e67

@@ -38,13 +38,19 @@ def diffusion_map(values: Floats, vectors: Floats) -> Floats:
     return normalize(vectors[:, 1:] * np.maximum(1 - values[1:], 1e-3) ** DIFFUSION_STEPS)
 
 
-def ward_cutter(points: Floats) -> Callable[[int], Ints]:
-    "A function that gives a partition of the points into any number of clusters."
+def ward_cuts(points: Floats) -> Callable[[int], Ints]:
+    "A function that cuts Ward's tree of the points into any number of clusters."
     n, tree = len(points), ward(points)
     tree[:, 2] = np.arange(n - 1)  # the order of the merges, so that no two tie
+    return lambda K: fcluster(tree, n - K - 0.5, "distance").astype(int) - 1
+
+
+def ward_cutter(points: Floats) -> Callable[[int], Ints]:
+    "The same, with each cut improved by k-means."
+    cuts = ward_cuts(points)
 
     def cut(K: int) -> Ints:
-        members = np.eye(K)[fcluster(tree, n - K - 0.5, "distance") - 1]
+        members = np.eye(K)[cuts(K)]
         return lloyd(points, members.T @ points / members.sum(0)[:, None])
 
     return cut

@@ -34,14 +34,15 @@ def path_rows(X: Floats, near: Neighbours) -> Floats:
     return near.rows if near.whitened and part.step > 1 else X[:, part]
 
 # %% ../../nbs/adaptive/18_subspaces.ipynb #f2a5abeb
-def first_pieces(whole: Clusters, graph: Floats, K: int | None, heated: bool = True) -> Clusters:
+def first_pieces(whole: Clusters, cut: Partition, K: int | None, heated: bool = True) -> Clusters:
     "Small pieces of the graph, of which each should lie in one subspace."
-    (n, d), share = whole.sound.shape, whole.rows.seen.mean()
+    (n, d), share = whole.sound.shape, whole.rows.seen.mean(dtype=float)
     fewest, most = (K, 2 * K) if K else (min(max(n // 16, 4), PIECES[0], n), PIECES[1])
     count = min(int(np.clip(n * share // PIECE_ROWS, fewest, most)), n)
-    shortage = max(1 - share**2 * d / min(whole.coef.shape[1] + SPARE_ENTRIES, share * d / 2), 0)
+    shared = share**2 * d if cut.graph == "overlap" else share * d
+    shortage = max(1 - shared / min(whole.coef.shape[1] + SPARE_ENTRIES, share * d / 2), 0)
     steps = round(ANNEALING_STEPS[0] + ANNEALING_STEPS[1] * shortage) if heated and count > 1 else 0
-    return anneal(whole, spectral_clustering(graph, count), steps)
+    return anneal(whole, spectral_clustering(cut.affinity, count), steps)
 
 # %% ../../nbs/adaptive/18_subspaces.ipynb #29303d19
 def _scores(
@@ -82,11 +83,9 @@ def follow_path(
     rows, weights = as_directions(X), penalty_weights(cut.affinity)
     whole = one_cluster(rows, testable_rank(rows, settings.rank))
     K = None if cut.scores else int(cut.labels.max()) + 1
-    pieces = SubspaceFit(first_pieces(whole, cut.affinity, K, heated))
-    levels, steps = (
-        trace_levels(pieces, weights, K or 1, settings.max_iter),
-        min(FIRST_STEPS, settings.max_iter),
-    )
+    pieces = SubspaceFit(first_pieces(whole, cut, K, heated))
+    levels = list(trace_levels(pieces, weights, K or 1, settings.max_iter))
+    steps = min(FIRST_STEPS, settings.max_iter)
     for labels in [cut.labels, *list(cut.alternatives.values())[1:2]]:
         lam = middle_lam(lower_hull(levels), count := labels.max() + 1)
         levels.append(settle(SubspaceFit(reseeded(whole, labels)), weights, lam, steps, count)[2])

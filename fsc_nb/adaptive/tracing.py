@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/adaptive/13_tracing.ipynb #bbecb3eb
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -36,16 +36,17 @@ def trace_levels(
     weights: Floats,  # (n, n), from `penalty_weights`
     keep: int = 1,  # a number of clusters that must be among the levels
     max_iter: int = FIRST_STEPS,  # most steps at one level
-) -> list[Level]:
+) -> Iterator[Level]:
     "Fuse the cheapest pair and let the rows settle, from many pieces down to one cluster."
     term, scores, level = settle(term, weights, 0, min(FIRST_STEPS, max_iter), keep)
+    yield level
     levels = [level]
     while level.n_clusters > 1:
         lam, least = max(lower_hull(levels).values()), min(keep, level.n_clusters - 1)
         term = fuse_cheapest(term, scores, weights)
         term, scores, level = settle(term, weights, lam, min(FUSING_STEPS, max_iter), least)
         levels.append(level)
-    return levels
+        yield level
 
 # %% ../../nbs/adaptive/13_tracing.ipynb #7c891d69
 def _span(hull: dict[int, float], K: int) -> tuple[float, float]:

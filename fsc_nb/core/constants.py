@@ -66,11 +66,10 @@ LEAD = 0.85  # the share of both rivals' errors that the union must otherwise ge
 
 # Do paths from unlike starts agree?
 AGREEMENT = 0.8  # the adjusted Rand index from which they do
-OTHER_COUNT = 0.1  # taken off that index if their numbers of clusters differ
-POINT_PIECES = 10  # that two of them start from
+POINT_PIECES = 10  # that each of them starts from
 POINT_RANK = 5  # the bound on a group's dimension
 POINT_COLUMNS = (30, 100)  # the components that they see of a table with more columns than this
-PARAMETER_CHARGE = 0.75  # on their fit term, for each parameter
+PARAMETER_CHARGE = 0.5  # on their fit term, for each parameter
 FLAT_SHARE = 0.75  # of its variance that a group has in its subspace, if it is reported as one
 
 # Which partition holds up in every view?
@@ -94,9 +93,9 @@ LEAST_NOISE = 1e-5  # of the columns' variance, below which all fits are equally
 LEAST_COLUMN_NOISE = 0.01  # of a typical column's, which bounds the weight of a quiet column
 
 # %% ../../nbs/core/11_constants.ipynb #23199d62
-TEMPERATURES = (0.9, 0.3)  # at the start and the end
+TEMPERATURES = (1.0, 0.4)  # at the start and the end
 ANNEALING_NOISE = (0.5, 0.03)  # the share of what one subspace leaves that is taken for noise then
-ANNEALING_STEPS = (20, 2000)  # always, and more if two rows share no entries at all
+ANNEALING_STEPS = (20, 1600)  # always, and more if two rows share no entries at all
 SPARE_ENTRIES = 5  # beyond the rank, that two rows must share for the graph to be good
 BALANCE = 0.5  # the power of its size by which a cluster is held back, so that none empties
 
