@@ -283,8 +283,8 @@ def _soundness(model: Clusters, squares: Floats, ratio: Floats, loss: Floats) ->
     others, share = model.sound.sum(1, keepdims=True) - model.sound, _wild_share(model)
     level = np.maximum((TAIL_DOF + loss) / (TAIL_DOF + others), 1)
     variance = 2 * np.pi * model.variance[model.labels] * ratio * level
-    odds = np.log1p(_wild_width(model.rows) ** 2 / variance)
-    odds -= (TAIL_DOF + 1) * np.log1p(squares / (TAIL_DOF * ratio * level))
+    odds = np.log(1 + _wild_width(model.rows) ** 2 / variance)  # `log1p` is far slower
+    odds -= (TAIL_DOF + 1) * np.log(1 + squares / (TAIL_DOF * ratio * level))
     return model.rows.seen * (1 - 1 / (1 + np.exp(odds / 2) * ((1 - share) / share)))
 
 # %% ../../nbs/adaptive/06_clusters.ipynb #3520b089
@@ -351,5 +351,5 @@ class SubspaceFit(NamedTuple):
     def moved(self, labels: Ints) -> Self:
         return self._replace(model=relabelled(self.model, labels))
 
-    def fused(self, labels: Ints, cluster: int) -> Self:
-        return self._replace(model=reseeded(self.model, labels, np.array([cluster])))
+    def fused(self, labels: Ints, clusters: Ints) -> Self:
+        return self._replace(model=reseeded(self.model, labels, clusters))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..core.arrays import TINY, Floats, Ints
-from ..core.constants import FAINT_WEIGHT, SETTLED
+from ..core.constants import FAINT_WEIGHT, LAM_OFFSET, SETTLED
 
 # %% ../../nbs/adaptive/08_moves.ipynb #c1d56efc
 def penalty_weights(graph: Floats) -> Floats:
@@ -65,8 +65,8 @@ class FitTerm(Protocol):
     def moved(self, labels: Ints) -> Self:
         "The same models with other rows. Clusters that have none left are dropped."
 
-    def fused(self, labels: Ints, cluster: int) -> Self:
-        "The models for labels in which two clusters have become this one."
+    def fused(self, labels: Ints, clusters: Ints) -> Self:
+        "The models for labels in which each of these clusters is the fusion of two."
 
 
 Term = TypeVar("Term", bound=FitTerm)
@@ -89,10 +89,19 @@ def prices(labels: Ints, scores: Floats, weights: Floats) -> Floats:
     return np.where(np.eye(len(size)), np.inf, rise / (members.T @ weights @ members + TINY))
 
 
-def fuse_cheapest(term: Term, scores: Floats, weights: Floats) -> Term:
-    "Fuse the pair of clusters with the lowest price."
-    a, b = sorted(divmod(int(prices(term.labels, scores, weights).argmin()), len(scores)))
-    return term.fused(np.where(term.labels == b, a, term.labels - (term.labels > b)), a)
+def fuse_cheapest(
+    term: Term, scores: Floats, weights: Floats, most: int = 1, ratio: float = 1
+) -> Term:
+    "Fuse the cheapest pair, and up to `most` in all whose prices are within this `ratio` of it."
+    price, into = prices(term.labels, scores, weights), np.arange(len(scores))
+    cheapest = max(price.min(), 0)
+    limit = cheapest + (ratio - 1) * (cheapest + LAM_OFFSET)
+    for _ in range(most):
+        pair = list(divmod(int(price.argmin()), len(price)))
+        if price.min() <= limit:
+            into[pair], price[pair], price[:, pair] = min(pair), np.inf, np.inf
+    _, into, parts = np.unique(into, return_inverse=True, return_counts=True)
+    return term.fused(into[term.labels], np.flatnonzero(parts > 1))
 
 # %% ../../nbs/adaptive/08_moves.ipynb #8b03b678
 def _move_rows(term: FitTerm, scores: Floats, weights: Floats, lam: float, keep: int) -> Ints:

@@ -22,6 +22,7 @@ from fsc_nb.core.constants import (
     PIECE_ROWS,
     PIECES,
     SPARE_ENTRIES,
+    SPARE_PIECES,
 )
 from ..core.method import Partition, Settings
 from ..core.selection import best_count, best_counts
@@ -37,7 +38,8 @@ def path_rows(X: Floats, near: Neighbours) -> Floats:
 def first_pieces(whole: Clusters, cut: Partition, K: int | None, heated: bool = True) -> Clusters:
     "Small pieces of the graph, of which each should lie in one subspace."
     (n, d), share = whole.sound.shape, whole.rows.seen.mean(dtype=float)
-    fewest, most = (K, 2 * K) if K else (min(max(n // 16, 4), PIECES[0], n), PIECES[1])
+    fewest = K or min(max(n // 16, 4), PIECES[0], n)
+    most = K + min(K, SPARE_PIECES) if K else PIECES[1]
     count = min(int(np.clip(n * share // PIECE_ROWS, fewest, most)), n)
     shared = share**2 * d if cut.graph == "overlap" else share * d
     shortage = max(1 - shared / min(whole.coef.shape[1] + SPARE_ENTRIES, share * d / 2), 0)

@@ -12,7 +12,13 @@ import numpy as np
 
 from .moves import FitTerm, Level, fuse_cheapest, settle
 from ..core.arrays import Floats
-from ..core.constants import FIRST_STEPS, FUSING_STEPS, LAM_OFFSET, ONE_CLUSTER_LENGTH
+from fsc_nb.core.constants import (
+    FIRST_STEPS,
+    FUSING_STEPS,
+    LAM_OFFSET,
+    ONE_CLUSTER_LENGTH,
+    PRICE_RATIO,
+)
 from ..core.path import FusionPath
 
 # %% ../../nbs/adaptive/13_tracing.ipynb #ab7a1a5e
@@ -37,13 +43,14 @@ def trace_levels(
     keep: int = 1,  # a number of clusters that must be among the levels
     max_iter: int = FIRST_STEPS,  # most steps at one level
 ) -> Iterator[Level]:
-    "Fuse the cheapest pair and let the rows settle, from many pieces down to one cluster."
+    "Fuse the cheapest pairs and let the rows settle, from many pieces down to one cluster."
     term, scores, level = settle(term, weights, 0, min(FIRST_STEPS, max_iter), keep)
     yield level
     levels = [level]
     while level.n_clusters > 1:
-        lam, least = max(lower_hull(levels).values()), min(keep, level.n_clusters - 1)
-        term = fuse_cheapest(term, scores, weights)
+        K, lam = level.n_clusters, max(lower_hull(levels).values())
+        least, ratio = (keep, PRICE_RATIO) if K > keep else (1, np.inf)
+        term = fuse_cheapest(term, scores, weights, max(min(K // 3, K - least), 1), ratio)
         term, scores, level = settle(term, weights, lam, min(FUSING_STEPS, max_iter), least)
         levels.append(level)
         yield level
