@@ -45,7 +45,7 @@ def test_an_edit_reruns_just_the_fits_that_it_touches(tmp_path):
     before = seconds()
     for module, old, new, touched in [
         ("core/regression", '"Regress the observed', '"Fit the observed', []),
-        ("core/constants", "DAMPING = 0.7", "DAMPING = 0.6", ["adaptive"]),
+        ("core/constants", "FAINT_WEIGHT = 1e-4", "FAINT_WEIGHT = 2e-4", ["adaptive"]),
         ("paper/similarity", "= 1e-8", "= 1e-9", ["paper"]),
         ("baselines/completed", "steps: int = 60", "steps: int = 61", ["rival"]),
     ]:

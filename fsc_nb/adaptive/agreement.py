@@ -31,6 +31,7 @@ from .trial import testable_rank
 from .views import Views
 from ..core.arrays import TINY, Floats, Ints, column_moments, split_missing
 from fsc_nb.core.constants import (
+    EXTREME,
     FLAT_SHARE,
     PARAMETER_CHARGE,
     POINT_COLUMNS,
@@ -55,7 +56,8 @@ def _points(X: Floats) -> Rows:
 def _starts(whole: Clusters, graph: Floats, K: int) -> list[Ints]:
     "Small pieces by k-means, by Ward's method, and by a spectral cut of the graph."
     count = max(min(POINT_PIECES, len(graph) // 8), K)
-    filled = np.where(whole.sound > 0.5, whole.rows.values, whole.fills).astype(float)
+    filled = np.where(whole.rows.seen > 0, whole.rows.values, whole.fills).astype(float)
+    filled = filled.clip(-2 * EXTREME, 2 * EXTREME)
     centres = kmeans_plusplus(filled, count, random_state=0)[0]
     return [lloyd(filled, centres), ward_cuts(filled)(count), spectral_clustering(graph, count)]
 
@@ -65,27 +67,25 @@ def _charged(levels: Iterator[Level]) -> Iterator[Level]:
     return (one._replace(fit=one.fit + one.n_clusters * np.log(len(one.labels))) for one in levels)
 
 
-def _end(levels: Iterator[Level], K: int | None) -> Level:
-    "The level with `K` clusters, or else the last one that lowered the fit."
-    if K:
-        return next(level for level in levels if level.n_clusters == K)
+def _end(levels: Iterator[Level], fewest: int) -> Level:
+    "The last level that lowered the fit, of those with at least `fewest` clusters."
     best, failures = next(levels), 0
-    while failures < 2 and (level := next(levels, None)):
+    while failures < 2 and (level := next(levels, None)) and level.n_clusters >= fewest:
         best, failures = (level, 0) if level.fit < best.fit else (best, failures + 1)
     return best
+
+
+def _disagreement(best: Ints, *others: Ints) -> float:
+    return 1 - max(float(adjusted_rand_score(best, other)) for other in others)
 
 
 class Ends(NamedTuple):
     "Where three paths ended, the best one first."
 
     levels: list[Level]
+    agreement: float  # the share of the starts' disagreement that is gone
     path: Iterator[Level]  # all levels of the best path, which are traced as they are read
     whole: Clusters  # one cluster, from which all three started
-
-    @property
-    def agreement(self) -> float:
-        best, *others = self.levels
-        return max(float(adjusted_rand_score(best.labels, other.labels)) for other in others)
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #02ebc0db
 def trace_to_ends(views: Views, graph: Floats, settings: Settings) -> Ends:
@@ -97,9 +97,10 @@ def trace_to_ends(views: Views, graph: Floats, settings: Settings) -> Ends:
     for start in _starts(whole, graph, K or 1):
         term = SubspaceFit(reseeded(whole, start), PARAMETER_CHARGE)
         ahead, path = tee(_charged(trace_levels(term, weights, K or 1, settings.max_iter)))
-        runs.append((_end(ahead, K), path))
-    runs.sort(key=lambda run: run[0].fit)
-    return Ends([end for end, _ in runs], runs[0][1], whole)
+        runs.append((_end(ahead, K or 1), start, path))
+    ends, starts, paths = zip(*sorted(runs, key=lambda run: run[0].fit), strict=True)
+    before, after = _disagreement(*starts), _disagreement(*(end.labels for end in ends))
+    return Ends(list(ends), (before - after) / (before + TINY), paths[0], whole)
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #bd9a2d84
 def is_flat(model: Clusters) -> bool:
@@ -115,6 +116,7 @@ def agreed_partition(
 ) -> Partition:
     "The best end, with the graph of `subspaces` if its clusters are flat, and else of `groups`."
     (best, *others), levels = ends.levels, list(ends.path)
+    best = next((level for level in levels if level.n_clusters == K), best)
     scores = {} if K else {one.n_clusters: best.fit - one.fit for one in reversed(levels)}
     flat = is_flat(refitted(reseeded(ends.whole, best.labels), 8))
     kind = subspaces if flat else groups._replace(view="standardised")

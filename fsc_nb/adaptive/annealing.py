@@ -29,4 +29,5 @@ def anneal(whole: Clusters, labels: Ints, steps: int) -> Clusters:
         drawn = (logits + temperature * rng.gumbel(size=logits.shape)).argmax(1)
         model = relabelled(model, fill_empty_clusters(drawn, -scores.max(0), K))
         votes = 0.8 * votes + np.eye(K)[model.labels]
-    return relabelled(model, fill_empty_clusters(votes.argmax(1), -votes.max(1), K))
+    model = relabelled(model, fill_empty_clusters(votes.argmax(1), -votes.max(1), K))
+    return model._replace(noise=model.noise / 100)

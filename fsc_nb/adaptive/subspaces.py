@@ -69,7 +69,7 @@ def from_levels(
         labels=chosen.labels,
         scores=scores,
         alternatives={K: level_at(levels, K).labels for K in best_counts(scores)},
-        gap=first - second if scores else found.gap,
+        gap=(first - second) / GAP_WEIGHT if scores else found.gap,
         refined=True,
         path=as_path(levels, chosen, entries),
     )

@@ -67,8 +67,8 @@ DECISIVE = 0.2  # a share of the neighbours' error that settles the matter
 LEAD = 0.85  # the share of both rivals' errors that the union must otherwise get below
 
 # Do paths from unlike starts agree?
-AGREEMENT = 0.8  # the adjusted Rand index from which they do
-POINT_PIECES = 10  # that each of them starts from
+AGREEMENT = 2 / 3  # the share of the starts' disagreement that must be gone at the ends
+POINT_PIECES = 12  # that each of them starts from
 POINT_RANK = 5  # the bound on a group's dimension
 POINT_COLUMNS = (30, 100)  # the components that they see of a table with more columns than this
 PARAMETER_CHARGE = 0.5  # on their fit term, for each parameter

@@ -130,10 +130,11 @@ def _rising_rank(rows: Floats, bound: int) -> int:
 
 
 def rank_limits(X: Floats, labels: Ints, bound: int) -> Ints:
-    "A bound on each cluster's rank: lower than `bound` only for a few rows of many columns."
+    "A bound on each cluster's rank: lower than `bound` only where its rows are too few to test it."
     sizes, limits = np.bincount(labels), np.full(labels.max() + 1, bound)
     few = sizes * (~np.isnan(X)).mean() < 2 * RANK_BOUNDS[0]
-    for k in np.flatnonzero(few & (X.shape[1] > WIDE_CLUSTER * np.maximum(sizes, RANK_BOUNDS[1]))):
+    wide = X.shape[1] > WIDE_CLUSTER * np.maximum(sizes, RANK_BOUNDS[1])
+    for k in np.flatnonzero(few & wide | (sizes <= bound)):
         limits[k] = _rising_rank(X[labels == k], bound)
     return limits
 
