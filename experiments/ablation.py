@@ -100,7 +100,7 @@ def replaced(refine: bool = True, **stages: Any) -> FusionSubspaceClustering:
 VARIANTS = {
     "the whole method": FusionSubspaceClustering(),
     "the other neighbour graph": replaced(neighbours=other_graph),
-    "no subspace for each row": replaced(fusion=first_graph),
+    "the first graph alone": replaced(fusion=first_graph),
     "lam=1": FusionSubspaceClustering(lam=1),
     "λ held at 0": replaced(refinement=lam_at_zero),
     "no fusing": replaced(refinement=no_fusing),
@@ -109,17 +109,17 @@ VARIANTS = {
     "the first exit always": replaced(choice=subspaces_always),
 }
 TOLD = {
-    "p = 0.25": SEEDS[:10],
+    "p = 0.25": SEEDS[:5],
     "d = 10": SEEDS[:10],
-    "Hopkins 155": range(0, 155, 5),
+    "Hopkins 155": range(0, 155, 8),
     "KT3DMoSeg": range(0, 22, 2),
-    "Yale B": SEEDS[:4],
+    "Yale B": SEEDS[:2],
 }
 UNTOLD: dict[str, tuple[Any, dict[str, Any], range]] = {
-    "Hopkins 155": (hopkins, {}, range(0, 155, 5)),
-    "6 planes": (union, {"case": "6 planes in 20 columns"}, SEEDS[:5]),
-    "tilted by 0.1": (union, {"case": "tilted by 0.1"}, SEEDS[:5]),
-    "plain tables": (plain_case, {}, range(SEEDS[0], SEEDS[0] + 20)),
+    "Hopkins 155": (hopkins, {}, range(0, 155, 8)),
+    "6 planes": (union, {"case": "6 planes in 20 columns"}, SEEDS[:4]),
+    "tilted by 0.1": (union, {"case": "tilted by 0.1"}, SEEDS[:4]),
+    "plain tables": (plain_case, {}, range(SEEDS[0], SEEDS[0] + 15)),
 }
 
 
@@ -149,6 +149,6 @@ def _choice(case: dict[str, Any], name: str, model: FusionSubspaceClustering) ->
 
 
 def choices(run: Run) -> pd.DataFrame:
-    "Plainer rules in place of the choice, told nothing, on the tables and holes of `groups`."
-    cases = product(suite(), CHOICES.items())
+    "Plainer rules in place of the choice, told nothing, on every second table of `groups`."
+    cases = product(suite()[::2], CHOICES.items())
     return run.table(_choice, [(case, *choice) for case, choice in cases])

@@ -53,6 +53,6 @@ def scarce(run: Run) -> pd.DataFrame:
     "Told K and the rank, with and without annealing, and told nothing."
     cases, default = [{"case": name} for name in SCARCE], OURS["default"]
     once = replaced(refinement=partial(refine_partition, restart=False))
-    told = run.sweep({"no annealing": once, "told K and r": default}, cases, SEEDS[:10], data=union)
-    untold = run.sweep({"told nothing": default}, cases, SEEDS[:10], data=union, tell=[])
+    told = run.sweep({"no annealing": once, "told K and r": default}, cases, SEEDS[:5], data=union)
+    untold = run.sweep({"told nothing": default}, cases, SEEDS[:5], data=union, tell=[])
     return pd.concat([told, untold])

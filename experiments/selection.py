@@ -21,12 +21,16 @@ COUNTS = [
 
 
 def clusters(run: Run) -> pd.DataFrame:
-    "Each criterion with nothing given, and on Hopkins with the rank alone too."
+    "Each criterion with nothing given, and on every fifth Hopkins sequence with the rank alone."
     models = {c: FusionSubspaceClustering(criterion=c) for c in ("spectrum", "aic", "bic")}
-    simulated = run.sweep(models, COUNTS, SEEDS[:10], tell=())
-    real = run.sweep(models, [{}], range(155), data=hopkins, tell=["rank"])
+    simulated = run.sweep(models, COUNTS, SEEDS[:5], tell=())
+    real = run.sweep(models, [{}], range(0, 155, 5), data=hopkins, tell=["rank"])
     alone = run.sweep({"spectrum": models["spectrum"]}, [{}], range(155), data=hopkins, tell=())
-    tables = {"simulation": simulated, "Hopkins 155": real, "Hopkins 155, told nothing": alone}
+    tables = {
+        "simulation": simulated,
+        "Hopkins, told the rank": real,
+        "Hopkins 155, told nothing": alone,
+    }
     return pd.concat([table.assign(data=name) for name, table in tables.items()])
 
 
@@ -37,8 +41,8 @@ def unions(run: Run) -> pd.DataFrame:
         "told nothing": whole,
         "the eigengap": FusionSubspaceClustering(affine=False, refine=False),
     }
-    told = run.sweep({"told K and r": whole}, cases, SEEDS[:10], data=union)
-    return pd.concat([run.sweep(untold, cases, SEEDS[:10], data=union, tell=()), told])
+    told = run.sweep({"told K and r": whole}, cases, SEEDS[:5], data=union)
+    return pd.concat([run.sweep(untold, cases, SEEDS[:5], data=union, tell=()), told])
 
 
 def _cost(setting: dict[str, Any], trial: int) -> Rows:

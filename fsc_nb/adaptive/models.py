@@ -45,13 +45,23 @@ def has_offsets(X: Floats, labels: Ints, rank: int) -> bool:
     return bool(0 < len(large) <= 2 * affine)
 
 # %% ../../nbs/adaptive/07_models.ipynb #50306e4d
+def _fit_without_zeros(rows: Floats, labels: Ints, settings: Settings) -> MixtureFit:
+    "`fit_models` without the columns that hold only zeros, which get loadings of zero."
+    zeros = np.fmax.reduce(np.abs(rows)) <= 1e-9 * np.nanmean(np.abs(rows))
+    if not 0 < zeros.sum() < len(zeros) - (settings.rank or 1):
+        return fit_models(rows, labels, settings)
+    fit, places = fit_models(rows[:, ~zeros], labels, settings), np.cumsum(~zeros)[zeros]
+    loadings, spread = (np.insert(each, places, 0, axis=1) for each in fit.model[:2])
+    return fit._replace(model=fit.model._replace(loadings=loadings, spread=spread))
+
+
 def fit_subspaces(X: Floats, labels: Ints, settings: Settings) -> tuple[MixtureFit, Scaling]:
     "The mixture for clusters that are subspaces, with offsets if they have them."
     if settings.affine is None:
         affine = has_offsets(settings.scaled(X)[0], labels, settings.working_rank(X))
         settings = settings._replace(affine=affine)
     rows, scaling, settings = settings.scaled(X)
-    return fit_models(rows, labels, settings), scaling
+    return _fit_without_zeros(rows, labels, settings), scaling
 
 # %% ../../nbs/adaptive/07_models.ipynb #133bc533
 def model_clusters(

@@ -49,9 +49,10 @@ def fit_scaling(mean: Floats, std: Floats, affine: bool, unit: Floats | None = N
         unit, band = np.ones(len(std)), np.median(size[varies] if varies.any() else 1)
         unit[varies] = size[varies] / np.clip(size[varies], *band * np.array(SCALE_BAND))
     unit = np.where(varies, unit, 1)
-    typical = np.sqrt(np.mean(np.square(varies * std / unit))) or 1.0
+    count = max(varies.sum(), 1)
+    typical = np.sqrt(np.square(varies * std / unit).sum() / count) or 1.0
     # A sixteenth of a row's energy: well above the noise, and too little to make rows look alike.
-    return Scaling(mean, std, unit, float(affine * typical * max(np.sqrt(len(std)) / 4, 1)))
+    return Scaling(mean, std, unit, float(affine * typical * max(np.sqrt(count) / 4, 1)))
 
 # %% ../../nbs/core/14_scaling.ipynb #774e51a1
 def common_units(X: Floats) -> Floats:
