@@ -33,6 +33,7 @@ from ..core.arrays import TINY, Floats, Ints, column_moments, split_missing
 from fsc_nb.core.constants import (
     EXTREME,
     FLAT_SHARE,
+    LAM_OFFSET,
     PARAMETER_CHARGE,
     POINT_COLUMNS,
     POINT_PIECES,
@@ -63,8 +64,10 @@ def _starts(whole: Clusters, graph: Floats, K: int) -> list[Ints]:
 
 # %% ../../nbs/adaptive/19_agreement.ipynb #2fec79ee
 def _charged(levels: Iterator[Level]) -> Iterator[Level]:
-    "The levels with BIC's charge for each cluster's noise and share, which all rows set."
-    return (one._replace(fit=one.fit + one.n_clusters * np.log(len(one.labels))) for one in levels)
+    "The levels with BIC's charge for each cluster's noise and share, and a margin for chance."
+    for level in levels:
+        charge = np.log(len(level.labels)) + LAM_OFFSET
+        yield level._replace(fit=level.fit + charge * level.n_clusters)
 
 
 def _end(levels: Iterator[Level], fewest: int) -> Level:
