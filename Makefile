@@ -16,7 +16,7 @@ test: .venv/.dev  ## Run the notebooks, then the tests
 	grep -qx Success. .venv/nbdev_test.log
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup --ignore tests/test_site.py -m "not long"
 
-test-long: .venv/.dev  ## Run the tests on public data, and every experiment in miniature
+test-long: .venv/.dev  ## Run the slow tests, those on public data, and every experiment in miniature
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup --ignore tests/test_site.py -m long
 
 test-site: docs  ## Open every page of the site in a browser

@@ -61,6 +61,7 @@ website:
             contents: baselines/*
       - section: More results
         contents:
+          - results/10_planted.ipynb
           - results/09_holes.ipynb
           - results/00_accuracy.ipynb
           - results/07_dirt.ipynb

@@ -19,6 +19,8 @@ from fsc_nb.metrics import completion_error
 from fsc_nb.paper.objective import gradient
 from fsc_nb.sweeps import simulation, sweep
 
+pytestmark = pytest.mark.long
+
 DEFAULT = {"default": FusionSubspaceClustering()}
 MOST_ERROR = {  # in percent
     "p = 1": 0.5,

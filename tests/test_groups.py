@@ -114,6 +114,7 @@ def test_a_clear_gap_is_no_warning(clear):
     assert model.graph_ == "overlap" and model.n_clusters_ == 3
 
 
+@pytest.mark.long
 def test_scarce_entries_do_not_hand_subspaces_to_the_kernel():
     settings = [{"n_rows": 100, "observed": 0.2}]
     assert sweep({"default": FusionSubspaceClustering(rank=5)}, settings, trials=3).error.max() < 1
@@ -129,6 +130,7 @@ def test_planes_in_few_columns(unit, shift):
     assert np.mean(errors) < 0.03
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("setting", [{"observed": 0.25}, {"observed": 0.5, "noise": 1}])
 def test_weak_groups_do_not_overrule_subspaces(setting):
     for trial in range(12):

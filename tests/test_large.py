@@ -17,6 +17,8 @@ from fsc_nb import FusionSubspaceClustering, SubspaceImputer, fusion_path
 from fsc_nb.metrics import clustering_error
 from fsc_nb.sweeps import simulation, sweep
 
+pytestmark = pytest.mark.long
+
 
 def model(**settings):
     return FusionSubspaceClustering(4, 3, random_state=0, **settings)

@@ -301,3 +301,13 @@ def test_the_command_of_the_third_release(tmp_path):
     assert main(["apply", model, table, "--out", str(tmp_path)]) == 0
     now, then = (pd.read_csv(folder / "labels.csv") for folder in (tmp_path, THIRD))
     pd.testing.assert_frame_equal(now, then)
+
+
+def test_the_model_and_pickle_of_format_6():
+    saved = FusionSubspaceClustering.load(DATA / "format6_model.npz")
+    with np.load(DATA / "format6_expected.npz") as expected:
+        for model in saved, pickle.loads((DATA / "format6_pickle.pkl").read_bytes()):
+            assert model.decided_by_ == "held-out entries"
+            assert_equal(model.path_.labels, expected["levels"])
+            assert_allclose(model.path_.lams, expected["lams"])
+            assert_allclose(model.complete(expected["X"]), expected["filled"], 1e-4, 1e-4)

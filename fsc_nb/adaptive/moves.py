@@ -98,7 +98,7 @@ def fuse_cheapest(
     limit = cheapest + (ratio - 1) * (cheapest + LAM_OFFSET)
     for _ in range(most):
         pair = list(divmod(int(price.argmin()), len(price)))
-        if price.min() <= limit:
+        if not price.min() > limit:
             into[pair], price[pair], price[:, pair] = min(pair), np.inf, np.inf
     _, into, parts = np.unique(into, return_inverse=True, return_counts=True)
     return term.fused(into[term.labels], np.flatnonzero(parts > 1))
