@@ -69,7 +69,8 @@ def find_groups(
     spectra = {name: walk_spectrum(graph, max(counts)) for name, graph in graphs.items()}
     judge = _judge(graphs.values(), views)
 
-    cutters = [ward_cutter(diffusion_map(*pairs)) for pairs in spectra.values()]
+    points = [diffusion_map(*pairs) for pairs in spectra.values()]
+    cutters = list(map(ward_cutter, points + [views.plain] * (views.level_share > 0)))
     best = most_stable(judge, cutters, counts)
     gaps = eigenvalue_ratios(spectra["range"][0], max(counts))
     for K in (K for K in counts if gaps[K] > CLEAR_GAP):
@@ -77,7 +78,7 @@ def find_groups(
         best[K] = Candidate(stabilities(judge, [pieces])[0] + GAP_BONUS, 0, pieces)
     scores = {K: float(found.score) for K, found in sorted(best.items())}
     _, source, labels = best[K := best_count(scores)]
-    view = list(graphs)[source]
+    view = [*graphs, "standardised"][source]
 
     slow = spectra["range"][0][: max(min(_SLOW_MODES, n // 4), 2)]
     evidence = structure(views.filled, views.holes, slow)

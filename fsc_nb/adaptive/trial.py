@@ -63,12 +63,17 @@ def _blended_fills(model: Clusters) -> Floats:
     return np.einsum("nk,knd->nd", shares, own)
 
 
-def held_out_errors(X: Floats, labels: Ints, rank: int | None = None) -> tuple[float, float]:
+def held_out_errors(
+    X: Floats, labels: Ints, rank: int | None = None, origins: Ints | None = None
+) -> tuple[float, float]:
     "The errors of these clusters' subspaces and of one subspace, over that of the neighbours."
-    X = X[:, trial_columns(X)]
+    X = X[:, (part := trial_columns(X))]
     X = np.where(extreme_cells(X), np.nan, X)
     std = column_moments(X)[1]
     X, hidden = X / np.where(std > 0, std, 1), hold_out(X)
+    if origins is not None:
+        first = np.searchsorted(origins[part], origins[part])
+        hidden[:, : len(first)] = hidden[:, first] & ~np.isnan(X[:, : len(first)])
     rows = as_directions(shown := np.where(hidden, np.nan, X))
     scale = (np.nansum(np.abs(shown), 1) / (np.abs(rows.values).sum(1) + TINY))[:, None]
     whole = one_cluster(rows, testable_rank(rows, rank), _STEPS)
