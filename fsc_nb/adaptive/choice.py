@@ -34,8 +34,8 @@ def choose_graph(
     if union < (1 if settings.rank else max(DECISIVE, LEAD * min(single, 1))):
         return subspaces._replace(decided_by="held-out entries")
     groups = find_groups(X, subspaces, settings, views := table_views(X, settings.origins))
-    ends = trace_to_ends(views, groups.affinity, settings)
-    if ends.agreement > AGREEMENT and ends.levels[0].n_clusters > 1:
+    ends = None if settings.has_levels else trace_to_ends(views, groups.affinity, settings)
+    if ends and ends.agreement > AGREEMENT and ends.levels[0].n_clusters > 1:
         agreed = agreed_partition(ends, subspaces, groups, settings.n_clusters)
         return agreed._replace(decided_by="agreement")
     return groups._replace(decided_by="stability")
