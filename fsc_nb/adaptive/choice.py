@@ -29,9 +29,9 @@ def choose_graph(
     if asked or not varies or (settings.n_clusters or max_clusters(n)) in (1, n):
         return subspaces
     rows, _, for_rows = settings.scaled(X)
-    union, single = held_out_errors(rows, subspaces.labels, for_rows.rank, settings.origins)
+    union, *rivals = held_out_errors(rows, subspaces.labels, for_rows.rank, settings.origins)
     subspaces = subspaces._replace(evidence=1 / union)
-    if union < (1 if settings.rank else max(DECISIVE, LEAD * min(single, 1))):
+    if union < (1 if settings.rank else max(DECISIVE, np.multiply(LEAD, rivals).min())):
         return subspaces._replace(decided_by="held-out entries")
     groups = find_groups(X, subspaces, settings, views := table_views(X, settings.origins))
     ends = None if settings.has_levels else trace_to_ends(views, groups.affinity, settings)

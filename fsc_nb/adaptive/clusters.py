@@ -317,7 +317,7 @@ def refitted(model: Clusters, steps: int) -> Clusters:
     return model
 
 
-def one_cluster(rows: Rows, rank: int, steps: int = 8) -> Clusters:
+def one_cluster(rows: Rows, rank: int, steps: int = 5) -> Clusters:
     "One subspace for all rows. Every other model starts from its fills and its noise."
     (n, d), sound = rows.values.shape, rows.seen * ~rows.extreme
     loadings, coef, labels = np.zeros((1, d, rank)), np.zeros((n, rank)), np.zeros(n, int)

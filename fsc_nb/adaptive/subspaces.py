@@ -57,7 +57,9 @@ def _scores(
         return dict(sorted({K: float(value) for value, K in values}.items()))
     hull, gaps = lower_hull(levels), cut.scores | {cut.labels.max() + 1: max(cut.scores.values())}
     counts = sorted({level.n_clusters for level in levels if level.n_clusters <= max(hull)})
-    return {K: length(hull, K) + GAP_WEIGHT * gaps.get(K, min(gaps.values())) for K in counts}
+    least = min(gaps.values())
+    weight = GAP_WEIGHT * (max(gaps.values()) - least) or 1
+    return {K: gaps.get(K, least) + length(hull, K) / weight for K in counts}
 
 
 def from_levels(
@@ -69,7 +71,7 @@ def from_levels(
         labels=chosen.labels,
         scores=scores,
         alternatives={K: level_at(levels, K).labels for K in best_counts(scores)},
-        gap=(first - second) / GAP_WEIGHT if scores else found.gap,
+        gap=first - second if scores else found.gap,
         refined=True,
         path=as_path(levels, chosen, entries),
     )
@@ -89,8 +91,8 @@ def follow_path(
     levels = list(trace_levels(pieces, weights, K or 1, settings.max_iter))
     steps = min(FIRST_STEPS, settings.max_iter)
     for labels in [cut.labels, *list(cut.alternatives.values())[1:2]]:
-        lam = middle_lam(lower_hull(levels), count := labels.max() + 1)
-        levels.append(settle(SubspaceFit(reseeded(whole, labels)), weights, lam, steps, count)[2])
+        lam = middle_lam(lower_hull(levels), labels.max() + 1)
+        levels.append(settle(SubspaceFit(reseeded(whole, labels)), weights, lam, steps, K or 1)[2])
     scores = {} if K else _scores(levels, cut, settings.criterion, rows.seen.sum())
     return from_levels(
         cut, levels, level_at(levels, K or best_count(scores)), scores, rows.seen.sum()

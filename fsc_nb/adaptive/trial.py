@@ -45,7 +45,7 @@ def testable_rank(rows: Rows, given: int | None = None) -> int:
     return max(min(given or own, len(rows.size)), 1)
 
 # %% ../../nbs/adaptive/14_trial.ipynb #4eb9bf6d
-_STEPS = 9
+_STEPS = 6
 
 
 def hold_out(X: Floats) -> Mask:
@@ -65,8 +65,8 @@ def _blended_fills(model: Clusters) -> Floats:
 
 def held_out_errors(
     X: Floats, labels: Ints, rank: int | None = None, origins: Ints | None = None
-) -> tuple[float, float]:
-    "The errors of these clusters' subspaces and of one subspace, over that of the neighbours."
+) -> list[float]:
+    "The errors of these clusters' subspaces, of one subspace and of the mix, over the neighbours'."
     X = X[:, (part := trial_columns(X))]
     X = np.where(extreme_cells(X), np.nan, X)
     std = column_moments(X)[1]
@@ -78,6 +78,7 @@ def held_out_errors(
     scale = (np.nansum(np.abs(shown), 1) / (np.abs(rows.values).sum(1) + TINY))[:, None]
     whole = one_cluster(rows, testable_rank(rows, rank), _STEPS)
     union = refitted(reseeded(whole, labels), _STEPS)
-    fills = scale * _blended_fills(union), scale * _blended_fills(whole), local_fill(shown)
-    errors = [np.abs(each - X)[hidden].sum() + TINY for each in fills]
-    return float(errors[0] / errors[2]), float(errors[1] / errors[2])
+    ours, near = scale * _blended_fills(union), local_fill(shown)
+    fills = ours, scale * _blended_fills(whole), (ours + near) / 2, near
+    *errors, unit = (float(np.abs(each - X)[hidden].sum() + TINY) for each in fills)
+    return [error / unit for error in errors]

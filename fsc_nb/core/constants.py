@@ -33,13 +33,13 @@ FAINT_WEIGHT = 1e-4  # of a row's edges, that it has with all rows alike
 PIECE_ROWS = 20  # observed entries that a first piece should have in each column
 PIECES = (8, 20)  # the least and most first pieces, for a table of enough rows
 SPARE_PIECES = 4  # the most that there are beyond a given number of clusters
-FIRST_STEPS = 14  # most steps in which a start settles
+FIRST_STEPS = 9  # most steps in which a start settles
 FUSING_STEPS = 4  # and after a fusion
 PRICE_RATIO = 2  # pairs whose prices are this close fuse in one step, which saves time
 SETTLED = (0.01, 0.05)  # the share of rows that move, and the gain for each row, that count as none
 LAM_OFFSET = 3  # the length of a level is measured in log(λ + this)
 ONE_CLUSTER_LENGTH = 0.3  # that the last level counts as
-GAP_WEIGHT = 3  # of the graph's eigengap, beside that length
+GAP_WEIGHT = 2  # of an eigengap beside that length, for each unit by which the graph's gaps differ
 
 # %% ../../nbs/core/11_constants.ipynb #27a7e35d
 FILL_NEIGHBOURS = 30  # rows that a row's holes are regressed on
@@ -64,7 +64,7 @@ HIDDEN_SHARE = 0.1  # of the observed entries, at least
 SHOWN_SHARE = 0.65  # of the table, at most
 TRIAL_COLUMNS = (70, 120)  # the entries that a row should keep, and the columns always kept
 DECISIVE = 0.2  # a share of the neighbours' error that settles the matter
-LEAD = 0.85  # the share of both rivals' errors that the union must otherwise get below
+LEAD = (0.85, 0.96)  # else, the shares of one subspace's error and of the mix's that it must beat
 
 # Do paths from unlike starts agree?
 AGREEMENT = 2 / 3  # the share of the starts' disagreement that must be gone at the ends
@@ -97,7 +97,7 @@ LEAST_COLUMN_NOISE = 0.01  # of a typical column's, which bounds the weight of a
 # %% ../../nbs/core/11_constants.ipynb #23199d62
 TEMPERATURES = (1.0, 0.4)  # at the start and the end
 ANNEALING_NOISE = (0.5, 0.03)  # the share of what one subspace leaves that is taken for noise then
-ANNEALING_STEPS = (20, 1600)  # always, and more if two rows share no entries at all
+ANNEALING_STEPS = (12, 1600)  # always, and more if two rows share no entries at all
 SPARE_ENTRIES = 5  # beyond the rank, that two rows must share for the graph to be good
 BALANCE = 0.5  # the power of its size by which a cluster is held back, so that none empties
 
