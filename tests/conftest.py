@@ -27,9 +27,9 @@ def clear():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    "A file's tests share fixtures, so they stay on one worker. Tests on real data go to any."
+    "A file's tests share fixtures, and so a worker. Experiments and tests on real data go to any."
     for item in items:
-        if "data" in item.fixturenames:
+        if {"data", "experiment"} & set(item.fixturenames):
             item.add_marker(pytest.mark.long)
         else:
             item.add_marker(pytest.mark.xdist_group(item.path.stem))

@@ -8,19 +8,19 @@ import sys
 import pandas as pd
 import pytest
 
-from experiments.__main__ import EXPERIMENTS, REAL
+from experiments.__main__ import EXPERIMENTS, REAL, main
 from experiments.common import DATA, ROOT
 
 
-@pytest.mark.long
-def test_in_miniature(tmp_path):
-    command = [sys.executable, "-m", "experiments", "--mini", "--jobs", "1", "--out", tmp_path]
-    subprocess.run(command, cwd=ROOT, check=True)
-    for name, experiment in EXPERIMENTS.items():
-        if DATA.is_dir() or experiment not in REAL:
-            mini = pd.read_csv(tmp_path / f"{name}.csv")
-            kept = pd.read_csv(ROOT / "nbs" / "results" / "data" / f"{name}.csv")
-            assert len(mini) and set(mini) <= set(kept), name
+@pytest.mark.parametrize("experiment", EXPERIMENTS)
+def test_in_miniature(tmp_path, monkeypatch, experiment):
+    if EXPERIMENTS[experiment] in REAL and not DATA.is_dir():
+        pytest.skip(f"there is no folder {DATA}; see CONTRIBUTING.md")
+    monkeypatch.setattr(sys, "argv", ["", experiment, "--mini", "--jobs=1", f"--out={tmp_path}"])
+    main()
+    mini = pd.read_csv(tmp_path / f"{experiment}.csv")
+    kept = pd.read_csv(ROOT / "nbs" / "results" / "data" / f"{experiment}.csv")
+    assert len(mini) and set(mini) <= set(kept)
 
 
 RERUN = """

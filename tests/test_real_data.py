@@ -15,17 +15,18 @@ from fsc_nb.sweeps import sweep
 from fsc_nb.tables import read_table
 
 DEFAULT = {"default": FusionSubspaceClustering()}
+THIRDS = [range(first, 155, 3) for first in range(3)]  # of Hopkins; `make results` runs all of it
 
 
 def test_hopkins(data):
     sequences = load_hopkins(data("hopkins155"))
     assert np.bincount([s.n_clusters for s in sequences.values()]).tolist() == [0, 0, 120, 35]
-    assert sweep(DEFAULT, [{}], hopkins, 155).error.mean() <= 1.5
+    assert sweep(DEFAULT, [{}], hopkins, THIRDS[0]).error.mean() <= 1.5
 
 
 def test_hopkins_with_holes(data):
     data("hopkins155")
-    assert sweep(DEFAULT, [{"observed": 0.3}], hopkins, 155).error.mean() <= 3
+    assert sweep(DEFAULT, [{"observed": 0.3}], hopkins, THIRDS[1]).error.mean() <= 3
 
 
 def test_hopkins_with_glitches(data):
@@ -36,8 +37,9 @@ def test_hopkins_with_glitches(data):
 
 def test_hopkins_without_the_number_of_motions(data):
     data("hopkins155")
-    fits = sweep(DEFAULT, [{}], hopkins, 155, tell=["rank"])
-    assert (fits.found == fits.clusters).mean() > 120 / 155  # what always answering 2 gets
+    fits = sweep(DEFAULT, [{}], hopkins, THIRDS[2], tell=())
+    assert (fits.found == fits.clusters).mean() > (fits.clusters == 2).mean()
+    assert fits.error.mean() <= 4
 
 
 def test_kt3dmoseg(data):
