@@ -72,7 +72,7 @@ POINT_PIECES = 12  # that each of them starts from
 POINT_RANK = 5  # the bound on a group's dimension
 POINT_COLUMNS = (30, 100)  # the components that they see of a table with more columns than this
 PARAMETER_CHARGE = 0.5  # on their fit term, for each parameter
-FLAT_SHARE = 0.75  # of its variance that a group has in its subspace, if it is reported as one
+FLAT_SHARE = 0.75  # of a column's variance that the others predict, in a reported subspace
 
 # Which partition holds up in every view?
 SKEW_LIMIT = 1  # above which a column of amounts is put on a logarithmic scale
