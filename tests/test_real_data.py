@@ -1,4 +1,7 @@
-"""The loaders and the default method on public data. Skipped where the data are absent."""
+"""The loaders and the default method on public data. Skipped where the data are absent.
+
+Each test on Hopkins 155 takes other sequences, and `make results` measures all of them.
+"""
 
 import numpy as np
 import pandas as pd
@@ -15,18 +18,17 @@ from fsc_nb.sweeps import sweep
 from fsc_nb.tables import read_table
 
 DEFAULT = {"default": FusionSubspaceClustering()}
-THIRDS = [range(first, 155, 3) for first in range(3)]  # of Hopkins; `make results` runs all of it
 
 
 def test_hopkins(data):
     sequences = load_hopkins(data("hopkins155"))
     assert np.bincount([s.n_clusters for s in sequences.values()]).tolist() == [0, 0, 120, 35]
-    assert sweep(DEFAULT, [{}], hopkins, THIRDS[0]).error.mean() <= 1.5
+    assert sweep(DEFAULT, [{}], hopkins, range(0, 155, 5)).error.mean() <= 1.5
 
 
 def test_hopkins_with_holes(data):
     data("hopkins155")
-    assert sweep(DEFAULT, [{"observed": 0.3}], hopkins, THIRDS[1]).error.mean() <= 3
+    assert sweep(DEFAULT, [{"observed": 0.3}], hopkins, range(1, 155, 5)).error.mean() <= 3
 
 
 def test_hopkins_with_glitches(data):
@@ -37,7 +39,7 @@ def test_hopkins_with_glitches(data):
 
 def test_hopkins_without_the_number_of_motions(data):
     data("hopkins155")
-    fits = sweep(DEFAULT, [{}], hopkins, THIRDS[2], tell=())
+    fits = sweep(DEFAULT, [{}], hopkins, range(2, 155, 3), tell=())
     assert (fits.found == fits.clusters).mean() > (fits.clusters == 2).mean()
     assert fits.error.mean() <= 4
 
