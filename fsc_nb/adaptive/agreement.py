@@ -108,9 +108,9 @@ def trace_to_ends(views: Views, graph: Floats, settings: Settings) -> Ends:
 # %% ../../nbs/adaptive/19_agreement.ipynb #bd9a2d84
 def is_flat(model: Clusters) -> bool:
     "Whether, in a typical cluster, a typical column is mostly predicted by the others."
-    varies, left = model.rows.varies, []
+    fills, varies, left = model.fills, model.rows.varies, []
     for k, noise in enumerate(model.variance[:, varies]):
-        C = np.cov(model.fills[model.labels == k][:, varies].T, bias=True) + np.diag(noise)
+        C = np.cov(fills[model.labels == k][:, varies].T, bias=True) + np.diag(noise)
         left.append(1 / (np.diag(C) * np.diag(np.linalg.inv(C))))  # one minus each column's R²
     return bool(np.median(left) < 1 - FLAT_SHARE)
 
