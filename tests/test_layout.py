@@ -104,6 +104,13 @@ def test_no_underscore_name_is_imported():
         assert not private_imports(source, dotted(file).rpartition(".")[0]), file
 
 
+def test_no_notebook_leaves_a_warning_filter_behind():
+    "`nbdev_test` runs many notebooks in one process, where it would silence the later ones."
+    bare = re.compile(r"(?m)^(warnings\.)?(simplefilter|filterwarnings)\(")
+    assert bare.search('import warnings\nwarnings.simplefilter("ignore")')
+    assert not [page.name for page in NOTEBOOKS if bare.search(code_of(page))]
+
+
 def test_neither_estimator_imports_the_other():
     for one, other in ("estimator", "imputer"), ("imputer", "estimator"):
         names = imports((ROOT / "fsc_nb" / f"{one}.py").read_text("utf-8"), "fsc_nb")
