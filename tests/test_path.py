@@ -124,8 +124,9 @@ def test_rows_that_are_listed_twice_are_no_groups():
     assert FusionSubspaceClustering().fit(X).n_clusters_ == 1
 
 
-def test_subspaces_that_nearly_coincide():
-    X, truth, rank = union(0, "tilted by 0.1")
+@pytest.mark.parametrize("seed", [0, 102])  # on the second, a piece empties in annealing
+def test_subspaces_that_nearly_coincide(seed):
+    X, truth, rank = union(seed, "tilted by 0.1")
     assert clustering_error(truth, FusionSubspaceClustering(4, rank).fit_predict(X)) <= 0.03
 
 

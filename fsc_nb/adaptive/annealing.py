@@ -9,9 +9,19 @@ __all__ = []
 import numpy as np
 
 from .clusters import Clusters, log_densities, refit_subspaces, relabelled, reseeded
-from ..core.arrays import Ints, random_stream
+from ..core.arrays import Floats, Ints, random_stream
 from ..core.constants import ANNEALING_NOISE, BALANCE, TEMPERATURES, TEMPERED_ENTRIES
 from ..core.spectral import fill_empty_clusters
+
+# %% ../../nbs/adaptive/16_annealing.ipynb #4b919bc3
+def _refilled(model: Clusters, labels: Ints, fit: Floats) -> Clusters:
+    "The model with new labels. A piece left empty takes the worse-fitting half of the largest."
+    empty = np.flatnonzero(np.bincount(labels, minlength=len(model.noise)) == 0)
+    for k in empty:
+        largest = np.flatnonzero(labels == np.bincount(labels).argmax())
+        labels[largest[fit[largest].argsort()[: len(largest) // 2]]] = k
+    model = relabelled(model, labels)
+    return reseeded(model, labels, empty) if len(empty) else model
 
 # %% ../../nbs/adaptive/16_annealing.ipynb #1e0fab98
 def anneal(whole: Clusters, labels: Ints, steps: int) -> Clusters:
@@ -27,7 +37,7 @@ def anneal(whole: Clusters, labels: Ints, steps: int) -> Clusters:
         scores = tempering * log_densities(model, left_out)
         logits = scores.T - BALANCE * np.log(np.bincount(model.labels))
         drawn = (logits + temperature * rng.gumbel(size=logits.shape)).argmax(1)
-        model = relabelled(model, fill_empty_clusters(drawn, -scores.max(0), K))
+        model = _refilled(model, drawn, scores.max(0))
         votes = 0.8 * votes + np.eye(K)[model.labels]
     model = relabelled(model, fill_empty_clusters(votes.argmax(1), -votes.max(1), K))
     return model._replace(noise=model.noise / 100)
