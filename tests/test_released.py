@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_equal
+from scipy.cluster.hierarchy import cophenet
 
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.cli import main
@@ -187,7 +188,8 @@ def test_a_model_of_the_second_release(second, name):
         }
         assert found["graph_"] == expected[f"{name}.graph_"]
         for key in (key for key in expected if key.startswith(name) and "graph" not in key):
-            assert_allclose(found[key.partition(".")[2]], expected[key], 1e-4, 1e-4, err_msg=key)
+            then = cophenet(expected[key]) if key.endswith(".linkage") else expected[key]
+            assert_allclose(found[key.partition(".")[2]], then, 1e-4, 1e-4, err_msg=key)
 
 
 def test_the_other_pickles_of_the_second_release(second):
@@ -276,11 +278,12 @@ def test_a_model_of_the_third_release(third, name):
             "X": X,
             "complete": model.complete(X, return_std=True),
             "subspaces_": np.hstack(model.subspaces_),
-            "linkage": model.hierarchy_.linkage,
+            "linkage": cophenet(model.hierarchy_.linkage),  # rounding orders the merges that tie
             "finer": model.with_clusters(model.n_clusters_ + 1, X).labels_,
         }
         for key in (key for key in expected if key.startswith(f"{name}.")):
-            assert_allclose(found[key.partition(".")[2]], expected[key], 1e-4, 1e-4, err_msg=key)
+            then = cophenet(expected[key]) if key.endswith(".linkage") else expected[key]
+            assert_allclose(found[key.partition(".")[2]], then, 1e-4, 1e-4, err_msg=key)
 
 
 def test_the_other_pickles_of_the_third_release(third):
