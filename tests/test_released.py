@@ -188,8 +188,7 @@ def test_a_model_of_the_second_release(second, name):
         }
         assert found["graph_"] == expected[f"{name}.graph_"]
         for key in (key for key in expected if key.startswith(name) and "graph" not in key):
-            then = cophenet(expected[key]) if key.endswith(".linkage") else expected[key]
-            assert_allclose(found[key.partition(".")[2]], then, 1e-4, 1e-4, err_msg=key)
+            assert_allclose(found[key.partition(".")[2]], expected[key], 1e-4, 1e-4, err_msg=key)
 
 
 def test_the_other_pickles_of_the_second_release(second):
