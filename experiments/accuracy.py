@@ -34,14 +34,14 @@ CASES: dict[str, tuple[Any, dict[str, Any], range]] = {
     "Yale B, p = 0.3": (yaleb, {"observed": 0.3}, SEEDS[:10]),
     "Yale B, p = 0.1": (yaleb, {"observed": 0.1}, SEEDS[:5]),
 }
-# The other methods take too long for every case. On faces, the paper's two take a minute a fit.
+# The other methods take too long for every case.
 COMPARED = {
     "p = 0.3": OURS | rivals("simulation", clean=False),
     "Hopkins 155": OURS | rivals("motion", clean=True),
     "Hopkins 155, p = 0.3": OURS | rivals("motion", clean=False),
     "KT3DMoSeg": OURS | rivals("motion", clean=False),
-    "Yale B": rivals("faces", clean=True),
-    "Yale B, p = 0.3": rivals("faces", clean=False),
+    "Yale B": OURS | rivals("faces", clean=True),
+    "Yale B, p = 0.3": OURS | rivals("faces", clean=False),
 }
 
 

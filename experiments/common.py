@@ -12,16 +12,22 @@ import numpy as np
 import pandas as pd
 
 from fsc_nb._files.cache import cached, fingerprint
-from fsc_nb.baselines.completed import threshold_singular_values
-from fsc_nb.baselines.ssc import soft_threshold
-from fsc_nb.core.arrays import Floats
-from fsc_nb.datasets import Dataset, hide_entries, load_hopkins, load_kt3dmoseg, load_yaleb
+from fsc_nb.datasets import (
+    Dataset,
+    clean_faces,
+    hide_entries,
+    load_hopkins,
+    load_kt3dmoseg,
+    load_yaleb,
+)
 from fsc_nb.sweeps import Case, sweep
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("FSC_DATA", ROOT.parent / "shared" / "data"))
 SEEDS = range(1000, 1020)  # apart from those that the constants were chosen on
 Rows = list[dict[str, Any]]
+# A mean would skip a fit that was only recorded as failed.
+label_sweep = partial(sweep, labels_only=True, errors="raise")
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class Run:
         **options: Any,
     ) -> pd.DataFrame:
         options |= {"trials": self.some(trials), "cache": self.cache, "n_jobs": self.n_jobs}
-        return sweep(estimators, self.some(settings), **options)
+        return label_sweep(estimators, self.some(settings), **options)
 
     def table(self, measure: Callable[..., Rows], cases: Iterable[Iterable[Any]]) -> pd.DataFrame:
         "The rows that `measure` gives for each case's arguments, cached like those of a sweep."
@@ -70,21 +76,11 @@ def kt3dmoseg(trial: int) -> Case:
     return *_sequences("kt3dmoseg")[trial], 4
 
 
-def robust_pca(X: Floats, steps: int = 30) -> Floats:
-    "The low-rank part under principal component pursuit, by inexact augmented Lagrangians."
-    low, dual, weight = np.zeros_like(X), np.zeros_like(X), max(X.shape) ** -0.5
-    for amount in np.linalg.norm(X, 2) / 1.25 / 1.5 ** np.arange(steps):
-        errors = soft_threshold(X - low + dual * amount, weight * amount)
-        low = threshold_singular_values(X - errors + dual * amount, amount)
-        dual += (X - low - errors) / amount
-    return low
-
-
 def yaleb(trial: int, observed: float = 1.0, subjects: int = 6, cleaned: bool = False) -> Case:
     "Random subjects. `cleaned` applies robust PCA to each, which uses the true labels."
     rng = np.random.default_rng(trial)
     X, labels = load_yaleb(DATA / "yaleb", list(rng.choice(38, subjects, replace=False)))
     if cleaned:
-        X = np.vstack([robust_pca(X[labels == k]) for k in range(subjects)]).round(6)
+        X = clean_faces(X, labels).round(6)
     order = rng.permutation(len(X))
     return hide_entries(X[order], observed, random_state=trial), labels[order], 9

@@ -1,5 +1,6 @@
 """From the paper as printed to `method="paper"` and `method="weighted"`, one change at a time."""
 
+from functools import partial
 from itertools import islice, product
 from typing import Any
 
@@ -8,34 +9,24 @@ import pandas as pd
 from sklearn.impute import SimpleImputer
 
 from experiments.common import SEEDS, Rows, Run
-from fsc_nb import FusionSubspaceClustering
+from fsc_nb import FSC, FusionSubspaceClustering
+from fsc_nb._estimators.presets import weighted_problem
 from fsc_nb._runtime.validation import check_seed
 from fsc_nb.core.arrays import Floats, Ints, normalize, normalize_observed, split_missing
-from fsc_nb.core.graphs import edge_weights, sparsify
+from fsc_nb.core.graphs import sparsify
 from fsc_nb.core.grassmann import orthonormalize
-from fsc_nb.core.solver import fuse_subspaces, fusion_steps
+from fsc_nb.core.method import Settings
 from fsc_nb.core.spectral import spectral_clustering
 from fsc_nb.metrics import clustering_error, completion_error
-from fsc_nb.paper.objective import gradient, objective
-from fsc_nb.paper.path import MOMENTUM
+from fsc_nb.paper.descent import SOLVERS, initial_bases
+from fsc_nb.paper.gradient import printed_gradient
+from fsc_nb.paper.problem import neighbour_weights, objective, ridge_for
 from fsc_nb.paper.similarity import similarity
-from fsc_nb.paper.solvers import initial_bases, solve
-from fsc_nb.paper.weights import neighbour_evidence, ridge_for
 from fsc_nb.sweeps import simulation
 
 SHARES = (1.0, 0.5, 0.4, 0.3)
-PAPER_LAM = 1e-3  # for unscaled rows: the middle of the range that the paper plots
+PAPER_LAM = FSC().lam
 K, RANK = 4, 5
-
-
-def printed_gradient(U: Floats, X: Floats, lam: float) -> Floats:
-    "The gradient as the paper prints it, with λ put back into its fusion part."
-    values, mask = split_missing(X)
-    seen = U * mask[..., None]
-    gram, a = seen.mT @ seen, np.vecmat(values, seen)[..., None]
-    z = np.linalg.pinv(gram) @ a  # this descent can make a basis singular
-    fit = -2 * values[..., None] @ z.mT + seen @ (gram @ a @ z.mT + z @ a.mT @ gram)
-    return fit + gradient(U, 0 * values, lam)
 
 
 def _printed_descent(U: Floats, X: Floats) -> Floats:
@@ -63,17 +54,17 @@ def _fit(X: Floats, trial: int, **settings: Any) -> FusionSubspaceClustering:
 def _variants(observed: float, trial: int) -> Rows:
     X, truth, _ = simulation(trial, observed)
     paper, weighted = (_fit(X, trial, method=method) for method in ("paper", "weighted"))
-    start, rows = initial_bases(X, RANK, rng=check_seed(trial)), normalize_observed(X)
+    start = initial_bases(X, RANK, rng=check_seed(trial))
 
     def solved(ridge: float, lam: float = paper.lam_) -> Floats:
-        steps = fusion_steps(start, rows, lam, None, ridge)
-        return similarity(fuse_subspaces(steps, paper.max_iter, paper.tol).bases)
+        model = FSC(K, RANK, lam, "mm", start, ridge=ridge, unit_rows=True, tol=paper.tol)
+        return np.asarray(model.fit(X).similarity_)
 
     filled = normalize(split_missing(X)[0])
     graphs = {
         "the random start": sparsify(similarity(start)),
-        "as printed": similarity(_printed_descent(start, X)),
-        "with the corrected gradient": similarity(solve(start, X, PAPER_LAM, max_iter=200).bases),
+        "with the printed gradient": similarity(_printed_descent(start, X)),
+        "FSC": FSC(K, RANK, init=start).fit(X).similarity_,
         "with our solver and unit rows": solved(0),
         "and the ridge alone": solved(ridge_for(X)),
         "and the ten nearest alone": sparsify(solved(0)),
@@ -84,7 +75,7 @@ def _variants(observed: float, trial: int) -> Rows:
         ),
         "weighted": weighted.affinity_matrix_,
         "weighted, λ = 0": _fit(X, trial, method="weighted", lam=0).affinity_matrix_,
-        "the neighbour weights themselves": edge_weights(neighbour_evidence(X)),
+        "the neighbour weights themselves": weighted_problem(X, Settings(K, RANK))[1],
     }
     case = {"observed": observed, "trial": trial}
     return [case | {"variant": name, "error": _error(truth, G)} for name, G in graphs.items()]
@@ -110,14 +101,15 @@ def lam_curves(run: Run) -> pd.DataFrame:
 def _along_the_steps(method: str, observed: float, trial: int) -> Rows:
     X, truth, _ = simulation(trial, observed)
     model, start = _fit(X, trial, method=method), initial_bases(X, RANK, rng=check_seed(trial))
-    weights = edge_weights(neighbour_evidence(X)) if method == "weighted" else None
-    momentum = 0 if weights is None else MOMENTUM
-    steps = fusion_steps(
-        start, normalize_observed(X), model.lam_, weights, ridge_for(X), momentum=momentum
-    )
+    if method == "weighted":
+        solver, weights = "momentum", weighted_problem(X, Settings(K, RANK))[1]
+        compare = partial(similarity, floor=0.1)
+    else:
+        solver, weights, compare = "mm", None, partial(similarity, n_neighbors=10)
+    steps = SOLVERS[solver](start, normalize_observed(X), model.lam_, weights, ridge_for(X))
     case = {"method": method, "observed": observed, "stop": model.n_iter_}
     return [
-        case | {"step": step, "error": _error(truth, sparsify(similarity(U)))}
+        case | {"step": step, "error": _error(truth, compare(U))}
         for step, (U, _) in enumerate(islice(steps, 1025))
         if step.bit_count() <= 1  # 0, 1, 2, 4, 8, …
     ]
@@ -131,6 +123,10 @@ def step_curves(run: Run) -> pd.DataFrame:
 def _fills(observed: float, trial: int) -> Rows:
     full, X = simulation(trial)[0], simulation(trial, observed)[0]
     fills = {m: _fit(X, trial, method=m).complete(X) for m in ("paper", "weighted", "adaptive")}
+    model = FSC(K, RANK, random_state=trial)
+    fills["FSC"] = model.fit(X).complete(X)
+    model.set_params(lam=1, solver="momentum", ridge=ridge_for(X), unit_rows=True)
+    fills["FSC with weights"] = model.set_params(weights=neighbour_weights(X)).fit(X).complete(X)
     fills["column means"] = SimpleImputer().fit_transform(X)
     errors = {name: completion_error(full, filled, X) for name, filled in fills.items()}
     return [{"observed": observed, "method": name, "error": e} for name, e in errors.items()]

@@ -6,12 +6,13 @@ import pandas as pd
 from sklearn.base import clone
 
 from experiments.common import SEEDS, Rows, Run, hopkins, yaleb
-from fsc_nb import FusionSubspaceClustering, baselines, fusion_path
+from fsc_nb import FSC, FusionSubspaceClustering, baselines, fusion_path
 from fsc_nb.paper.oracle import oracle_error
 from fsc_nb.sweeps import simulation
 
 OURS = {"default": FusionSubspaceClustering()}
 OURS |= {method: FusionSubspaceClustering(method=method) for method in ("paper", "weighted")}
+PRINTED = {"FSC": FSC()}
 FILL_FIRST = ("CompletedSSC", "VarietyCompletion")
 
 
@@ -44,6 +45,8 @@ FIGURES: list[tuple[str, str, list[Any], dict[str, Any]]] = [
 
 def _trials(setting: dict[str, Any]) -> range:
     "Thirty, unless the rivals' cost, which grows with (K r)³, forces fewer."
+    if list(setting) == ["observed"]:
+        return SEEDS  # the same tables as wherever else these settings are measured
     total_rank = setting.get("n_clusters", 4) * setting.get("rank", 5)
     return range(30 if total_rank <= 50 else 5 if total_rank <= 100 else 3)
 
@@ -54,7 +57,8 @@ def simulations(run: Run) -> pd.DataFrame:
         for value in run.some(values):
             setting = {name: value, **fixed}
             clean = name != "observed" and setting.get("noise", 0) <= 0.1
-            table = run.sweep(OURS | rivals("simulation", clean), [setting], _trials(setting))
+            methods = OURS | PRINTED | rivals("simulation", clean)
+            table = run.sweep(methods, [setting], _trials(setting))
             tables.append(table.drop(columns=list(setting)).assign(figure=figure, value=value))
     return pd.concat(tables)
 
@@ -64,6 +68,7 @@ def lam(run: Run) -> pd.DataFrame:
     tables = []
     for value in run.some([2e-8, 2e-7, 2e-6, 2e-5, 2e-4, 2e-3, 0.02, 0.2, 2]):
         models = {name: clone(model).set_params(lam=value) for name, model in OURS.items()}
+        models["FSC"] = FSC(lam=500 * value)  # its rows keep their squared length of about 500
         tables.append(run.sweep(models, [{}], range(30)).assign(value=value))
     return pd.concat(tables)
 
@@ -82,8 +87,9 @@ def paths(run: Run) -> pd.DataFrame:
 def motion(run: Run) -> pd.DataFrame:
     "Every fifth Hopkins sequence against p."
     holes, fifth = [{"observed": p} for p in (0.9, 0.7, 0.5, 0.3, 0.2, 0.1)], range(0, 155, 5)
-    full = run.sweep(OURS | rivals("motion", clean=True), [{"observed": 1.0}], fifth, data=hopkins)
-    hidden = run.sweep(OURS | rivals("motion", clean=False), holes, fifth, data=hopkins)
+    ours = OURS | PRINTED
+    full = run.sweep(ours | rivals("motion", clean=True), [{"observed": 1.0}], fifth, data=hopkins)
+    hidden = run.sweep(ours | rivals("motion", clean=False), holes, fifth, data=hopkins)
     return pd.concat([full, hidden])
 
 
@@ -92,8 +98,8 @@ def faces(run: Run) -> pd.DataFrame:
     cases = [{"subjects": K, "observed": 1.0} for K in (2, 4, 6)]
     cases += [{"subjects": 6, "observed": p} for p in (0.5, 0.3, 0.1)]
     settings = [case | {"cleaned": cleaned} for cleaned in (False, True) for case in cases]
-    quick = {"default": OURS["default"]} | rivals("faces", clean=True)
-    slow = {name: OURS[name] for name in ("paper", "weighted")}  # up to a minute for each fit
+    quick = OURS | rivals("faces", clean=True)
+    slow = {"paper": quick.pop("paper")}  # up to a minute for each fit
     return pd.concat(
         [run.sweep(m, settings, SEEDS[:n], data=yaleb) for m, n in ((quick, 3), (slow, 1))]
     )

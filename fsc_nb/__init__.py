@@ -6,5 +6,6 @@ from ._moved import moved_module as __getattr__  # noqa: F401
 from ._runtime.validation import DataWarning
 from .estimator import FusionSubspaceClustering, fusion_path
 from .imputer import SubspaceImputer
+from .paper.algorithm import FSC
 
-__all__ = ["DataWarning", "FusionSubspaceClustering", "SubspaceImputer", "fusion_path"]
+__all__ = ["DataWarning", "FSC", "FusionSubspaceClustering", "SubspaceImputer", "fusion_path"]

@@ -81,11 +81,23 @@ MOVED: dict[str, dict[str, str]] = {
     },
     "numerals": {},
     "objective": {
-        "fit_term": "paper.objective:fit_term",
-        "fusion_term": "paper.objective:fusion_term",
-        "objective": "paper.objective:objective",
-        "gradient": "paper.objective:gradient",
+        "fit_term": "paper.problem:fit_term",
+        "fusion_term": "paper.problem:fusion_term",
+        "objective": "paper.problem:objective",
+        "gradient": "paper.gradient:gradient",
     },
+    "paper.objective": {
+        "fit_term": "paper.problem:fit_term",
+        "fusion_term": "paper.problem:fusion_term",
+        "objective": "paper.problem:objective",
+        "gradient": "paper.gradient:gradient",
+    },
+    "paper.solvers": {
+        "initial_bases": "paper.descent:initial_bases",
+        "solve": "_compat.solve:solve",
+    },
+    "paper.subspaces": {"cluster_subspaces": "paper.completion:cluster_subspaces"},
+    "paper.weights": {},
     "path": {"FusionPath": "core.path:FusionPath"},
     "pipeline": {},
     "refinement": {
@@ -100,16 +112,16 @@ MOVED: dict[str, dict[str, str]] = {
     },
     "similarity": {"similarity": "paper.similarity:similarity"},
     "solver": {
-        "initial_bases": "paper.solvers:initial_bases",
+        "initial_bases": "paper.descent:initial_bases",
         "Solution": "core.solver:Solution",
-        "solve": "paper.solvers:solve",
+        "solve": "_compat.solve:solve",
     },
     "spectral": {
         "spectrum": "core.spectral:spectrum",
         "spectral_clustering": "core.spectral:spectral_clustering",
     },
     "storage": {},
-    "subspaces": {"cluster_subspaces": "paper.subspaces:cluster_subspaces"},
+    "subspaces": {"cluster_subspaces": "paper.completion:cluster_subspaces"},
     "validation": {"DataWarning": "_runtime.validation:DataWarning"},
 }
 
@@ -136,4 +148,6 @@ def moved_module(name: str, folder: str = "") -> ModuleType:
 
 
 sys.meta_path.append(_Finder())
-vars(import_module("fsc_nb.adaptive"))["__getattr__"] = partial(moved_module, folder="adaptive.")
+for _folder in "adaptive", "paper":
+    _old_module = partial(moved_module, folder=f"{_folder}.")
+    vars(import_module(f"fsc_nb.{_folder}"))["__getattr__"] = _old_module

@@ -31,6 +31,7 @@ from ._estimators.fitting import at_level, checked_settings, fit_model
 from ._estimators.methods import METHODS, PATHS, default_path
 from ._files.models import Stored, read_state, write_state
 from ._runtime.diagnostics import finding
+from ._runtime.fsc import observed_rows
 from ._runtime.resources import check_path_size
 from fsc_nb._runtime.validation import (
     as_table,
@@ -38,11 +39,9 @@ from fsc_nb._runtime.validation import (
     check_count,
     check_rank,
     check_seed,
-    table_statistics,
 )
 from .adaptive.hierarchy import Hierarchy, graph_hierarchy, nested_path
 from .core.arrays import Floats, Ints, Seed
-from .core.messages import list_first
 from .core.method import Method, Settings
 from .core.model import TableModel
 from .core.path import FusionPath
@@ -65,8 +64,9 @@ lam : float or "auto"
     "adaptive" follows its own λ from 0 up (see `path_`). There a number only smooths the
     rows' subspaces, from which the graph is built.
 method : "adaptive", "paper", "weighted" or a function
-    Our default; the paper's Algorithm 1; or that with neighbour weights in its penalty,
-    which fuses cluster by cluster. A function is called like
+    "adaptive" is our default. "paper" is `FSC` with solver="mm", unit_rows=True, a ridge and
+    n_neighbors=10. "weighted" is `FSC` with solver="momentum", unit_rows=True, a ridge,
+    floor=0.1, and the default's graph as its weights. A function is called like
     `fsc_nb.adaptive.algorithm.adaptive_fusion`, for example that with one stage replaced.
 affine : bool or "auto"
     Whether a subspace may have an offset from the origin. False also rules out clusters
@@ -330,9 +330,7 @@ def fusion_path(
     table = as_table(X)
     check_rank(check_count("rank", rank, auto=False), table.shape[1])
     check_path_size(len(table), table.shape[1], rank)
-    if len(empty := np.flatnonzero(table_statistics(table).per_row == 0)):
-        raise ValueError(f"Nothing is observed in row(s) {list_first(empty)}. Drop them first.")
-    rows, settings = np.asarray(table, float), Settings(rank=rank, rng=check_seed(random_state))
+    rows, settings = observed_rows(table), Settings(rank=rank, rng=check_seed(random_state))
     if check_choice("method", method, tuple(METHODS)) in PATHS:
         return PATHS[method](rows, settings)
     return default_path(rows, settings)

@@ -12,38 +12,50 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import joblib
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
+from sklearn.exceptions import FitFailedWarning
 from tqdm import tqdm
 
-from ._estimators.methods import METHODS, search_subspaces
+from ._estimators.methods import METHODS, OBJECTIVE_METHODS, search_subspaces
 from ._files.cache import cached, fingerprint
+from ._runtime.validation import check_choice
 from .datasets import hide_entries, make_subspaces
 from .estimator import FusionSubspaceClustering
-from .metrics import clustering_error
+from .metrics import clustering_error, completion_error, subspace_distance
 
-# %% ../nbs/07_sweeps.ipynb #bf0d13af
-Case = tuple[Any, Any, int]  # a table, its true labels, and the rank to tell the methods
+# %% ../nbs/07_sweeps.ipynb #0590caf1
+class Planted(tuple[Any, ...]):
+    "Unpacks as a table, its labels and its rank, and also knows the rest of the truth."
+
+    full: Any  # the table with nothing missing, or None
+    subspaces: Any  # the true bases, or None
+
+    @classmethod
+    def of(cls, X: Any, labels: Any, rank: int, full: Any = None, subspaces: Any = None) -> Self:
+        case = cls((X, labels, rank))
+        case.full, case.subspaces = full, subspaces
+        return case
+
+# %% ../nbs/07_sweeps.ipynb #33a01276
+Case = tuple[Any, ...]  # a table, its true labels, the rank; and perhaps the full table and bases
 
 
 def simulation(
     trial: int,  # the seed
     observed: float = 1.0,  # p
     **settings: Any,  # for `make_subspaces`
-) -> Case:
+) -> Case:  # the table, its true labels, and the rank to tell the methods
     "One draw of the paper's simulation."
-    X, labels = make_subspaces(**settings, random_state=trial)
-    return (
-        hide_entries(X, observed, random_state=trial),
-        labels,
-        int(np.max(settings.get("rank", 5))),
-    )
+    full, labels, bases = make_subspaces(**settings, return_subspaces=True, random_state=trial)
+    X, rank = hide_entries(full, observed, random_state=trial), np.max(settings.get("rank", 5))
+    return Planted.of(X, labels, int(rank), full, bases)
 
-# %% ../nbs/07_sweeps.ipynb #d5ab416c
+# %% ../nbs/07_sweeps.ipynb #bfcb3a92
 def _facts(template: Any, truth: Any, rank: int, trial: int, tell: Iterable[str]) -> dict[str, int]:
     "What an estimator is told: those of the true values and the seed that it has arguments for."
     known = {"n_clusters": len(np.unique(truth)), "rank": rank}
@@ -51,25 +63,54 @@ def _facts(template: Any, truth: Any, rank: int, trial: int, tell: Iterable[str]
     return {name: value for name, value in facts.items() if name in template.get_params()}
 
 
-def _measure(template: Any, facts: dict[str, int], X: Any, truth: Any) -> dict[str, float]:
-    "Fit a fresh copy of an estimator once."
-    estimator = clone(template).set_params(**facts)
+def _measure(
+    template: Any, facts: dict[str, int], X: Any, truth: Any, full: Any = None, bases: Any = None
+) -> dict[str, float]:
+    "Fit a fresh copy of an estimator once, and judge all that it and the case allow."
+    model = clone(template).set_params(**facts)
     with warnings.catch_warnings(action="ignore"):  # the hard cases are hard on purpose
         start = time.perf_counter()
-        labels = estimator.fit_predict(X)
+        labels = model.fit_predict(X)
         seconds = time.perf_counter() - start
-    found, error = len(set(labels) - {-1}), 100 * clustering_error(truth, labels)
-    return {"error": error, "seconds": seconds, "found": found, "clusters": len(np.unique(truth))}
+        row = {"error": 100 * clustering_error(truth, labels), "seconds": seconds}
+        row |= {"found": len(set(labels) - {-1}), "clusters": len(np.unique(truth))}
+        hidden = full is not None and np.any(np.asarray(pd.isna(X)) & ~np.asarray(pd.isna(full)))
+        if hidden and hasattr(model, "complete"):
+            row["fill_error"] = completion_error(full, model.complete(X), X)
+    if bases is not None and hasattr(model, "subspaces_"):
+        nearest = [min(subspace_distance(U, V) for V in model.subspaces_) for U in bases]
+        row["subspace_error"] = float(np.mean(nearest))
+    return row
 
-
+# %% ../nbs/07_sweeps.ipynb #ba859424
 def _code(template: Any) -> str:
     "The fingerprint of an estimator. Ours leaves out the methods that it was not asked for."
     if isinstance(template, FusionSubspaceClustering) and isinstance(template.method, str):
-        unused = [METHODS, search_subspaces]  # the second serves only the fills
+        unused = [METHODS, *[search_subspaces] * (template.method in OBJECTIVE_METHODS)]
         return fingerprint(_measure, clone(template), METHODS.get(template.method), skip=unused)
     return fingerprint(_measure, clone(template))
 
-# %% ../nbs/07_sweeps.ipynb #8dcbd2f3
+
+def _attempt(fit: Callable[[], dict[str, Any]], errors: str) -> dict[str, Any]:
+    "The result of a fit, or a record of why it failed."
+    try:
+        return fit()
+    except Exception as error:
+        if errors == "raise":
+            raise
+        nothing = dict.fromkeys(["error", "seconds", "found", "clusters"], np.nan)
+        return nothing | {"failure": f"{type(error).__name__}: {error}"}
+
+
+def _as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    "The rows, with a warning if some are failures, since a mean would skip them in silence."
+    if failed := [row for row in rows if "failure" in row]:
+        first = "The first was {method!r}, with {failure}".format(**failed[0])
+        message = f"{len(failed)} of {len(rows)} fits failed; see the column 'failure'. {first}"
+        warnings.warn(message, FitFailedWarning, stacklevel=3)
+    return pd.DataFrame(rows)
+
+# %% ../nbs/07_sweeps.ipynb #b201ec1f
 def sweep(
     estimators: Mapping[str, Any],  # scikit-learn clusterers, by name
     settings: Iterable[Mapping[str, Any]],  # each is passed to `data` as keywords
@@ -79,24 +120,27 @@ def sweep(
     cache: str | os.PathLike[str] | None = None,  # a folder of finished fits to resume from
     n_jobs: int | None = None,  # for joblib
     verbose: bool = False,  # show progress
-) -> (
-    pd.DataFrame
-):  # a row for each fit: the setting, trial, method, error (%), seconds, found, clusters
+    labels_only: bool = False,  # whether to save the time of judging the fills and the subspaces
+    errors: str = "record",  # what to do with a fit that fails: "record" it, or "raise"
+) -> pd.DataFrame:  # a row for each fit
     "Run every estimator on every setting, several times."
+    check_choice("errors", errors, ("record", "raise"))
     folder, told = None if cache is None else Path(cache), tuple(tell)
     code = {name: folder and _code(template) for name, template in estimators.items()}
 
     def run(setting: Mapping[str, Any], trial: int) -> list[dict[str, Any]]:
-        (X, truth, rank), rows = data(trial, **setting), []
+        drawn, rows = data(trial, **setting), []
+        X, truth, rank = drawn = drawn if isinstance(drawn, Planted) else Planted.of(*drawn)
+        rest = () if labels_only else (drawn.full, drawn.subspaces)
         for name, template in estimators.items():
-            case = _facts(template, truth, rank, trial, told), X, truth
-            result = cached(folder, (code[name], case), partial(_measure, template, *case))
-            rows.append({**setting, "trial": trial, "method": name, **result})
+            case = _facts(template, truth, rank, trial, told), X, truth, *rest
+            fit = partial(cached, folder, (code[name], case), partial(_measure, template, *case))
+            rows.append({**setting, "trial": trial, "method": name, **_attempt(fit, errors)})
         return rows
 
     seeds = range(trials) if isinstance(trials, int | np.integer) else list(trials)
     tasks = [joblib.delayed(run)(setting, seed) for setting in settings for seed in seeds]
     done = joblib.Parallel(n_jobs, return_as="generator")(tasks)
-    return pd.DataFrame(
+    return _as_table(
         [r for rows in tqdm(done, total=len(tasks), disable=not verbose) for r in rows]
     )

@@ -9,15 +9,13 @@ from sklearn.impute import KNNImputer
 
 from experiments.ablation import replaced
 from experiments.accuracy import CASES, enough_observed
-from experiments.departures import printed_gradient
+from experiments.common import label_sweep
 from experiments.planted import union
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.adaptive.algorithm import refine_partition
-from fsc_nb.core.grassmann import random_bases
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import completion_error
-from fsc_nb.paper.objective import gradient
-from fsc_nb.sweeps import simulation, sweep
+from fsc_nb.sweeps import simulation
 
 pytestmark = pytest.mark.long
 
@@ -38,7 +36,7 @@ MOST_ERROR = {  # in percent
 
 @pytest.mark.parametrize("name", MOST_ERROR)
 def test_simulations(name):
-    assert sweep(DEFAULT, [CASES[name][1]], trials=4).error.mean() <= MOST_ERROR[name]
+    assert label_sweep(DEFAULT, [CASES[name][1]], trials=4).error.mean() <= MOST_ERROR[name]
 
 
 @pytest.mark.parametrize(
@@ -48,27 +46,20 @@ def test_simulations(name):
 )
 def test_the_papers_objective(method, observed, most):
     models = {lam: FusionSubspaceClustering(method=method, lam=lam) for lam in ("auto", 0)}
-    errors = sweep(models, [{"observed": observed}], trials=4).groupby("method").error.mean()
+    errors = label_sweep(models, [{"observed": observed}], trials=4).groupby("method").error.mean()
     assert errors["auto"] <= most and errors["auto"] <= errors[0] / 2
 
 
 @pytest.mark.parametrize("d, rank, rows", [(30, 2, 60), (30, 10, 20), (100, 5, 100), (300, 5, 20)])
 def test_the_rule_of_thumb_for_enough_entries(d, rank, rows):
     shape, p = {"n_features": d, "rank": rank, "n_rows": rows}, enough_observed(d, rank, rows)
-    assert sweep(DEFAULT, [shape | {"observed": p}], trials=2).error.mean() <= 1
-
-
-def test_the_printed_gradient_of_the_experiments():
-    "It is right for full rows and orthonormal bases, and only there."
-    X, U = simulation(0, n_features=12, rank=2, n_rows=3)[0], random_bases(12, 12, 2, 0)
-    assert np.allclose(printed_gradient(U, X, 0.3), gradient(U, X, 0.3))
-    assert not np.allclose(printed_gradient(2 * U, X, 0.3), gradient(2 * U, X, 0.3))
+    assert label_sweep(DEFAULT, [shape | {"observed": p}], trials=2).error.mean() <= 1
 
 
 @pytest.mark.parametrize("K", [1, 2, 4, 8])
 def test_finds_the_number_of_clusters(K):
     settings = [{"n_clusters": K, "n_rows": 40, "observed": 0.5, "noise": s} for s in (0, 0.1)]
-    table = sweep(DEFAULT, settings, trials=2, tell=())
+    table = label_sweep(DEFAULT, settings, trials=2, tell=())
     assert (table.found == K).all() and table.error.mean() <= 2
 
 
@@ -77,14 +68,14 @@ def test_finds_the_number_of_clusters(K):
     ["6 of rank 3 in 30 columns", "tilted by 0.1", "unequal ranks and sizes", "strong noise"],
 )
 def test_finds_unions_that_leave_no_gap(case):
-    table = sweep(DEFAULT, [{"case": case}], trials=1, data=union, tell=())
+    table = label_sweep(DEFAULT, [{"case": case}], trials=1, data=union, tell=())
     assert (table.found == table.clusters).all() and table.error.max() <= 3
 
 
 def test_scarce_entries_need_the_further_attempts():
     once = replaced(refinement=partial(refine_partition, restart=False))
     case = [{"case": "100 rows a cluster, 12% observed"}]
-    errors = sweep(DEFAULT | {"once": once}, case, union, 2).groupby("method").error.mean()
+    errors = label_sweep(DEFAULT | {"once": once}, case, union, 2).groupby("method").error.mean()
     assert errors["default"] <= 6 and errors["once"] > 15
 
 
@@ -95,7 +86,9 @@ def test_finds_unequal_dimensions():
 
 def test_a_generous_rank_is_harmless():
     generous = {"rank 10": FusionSubspaceClustering(rank=10)}
-    assert sweep(generous, [{"observed": 0.5}], trials=3, tell=["n_clusters"]).error.mean() <= 2
+    assert (
+        label_sweep(generous, [{"observed": 0.5}], trials=3, tell=["n_clusters"]).error.mean() <= 2
+    )
 
 
 def test_completes_exact_data_exactly():

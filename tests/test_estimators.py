@@ -15,17 +15,17 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MaxAbsScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from fsc_nb import DataWarning, FusionSubspaceClustering, SubspaceImputer, baselines
+from fsc_nb import FSC, DataWarning, FusionSubspaceClustering, SubspaceImputer, baselines
 from fsc_nb._runtime.validation import check_seed
 from fsc_nb.core.grassmann import projector_distance, random_bases
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import clustering_error
-from fsc_nb.paper.solvers import initial_bases
+from fsc_nb.paper.descent import initial_bases
 from fsc_nb.sweeps import simulation
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@parametrize_with_checks([FusionSubspaceClustering(), SubspaceImputer()])
+@parametrize_with_checks([FusionSubspaceClustering(), SubspaceImputer(), FSC()])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 

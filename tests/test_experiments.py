@@ -46,7 +46,7 @@ def test_an_edit_reruns_just_the_fits_that_it_touches(tmp_path):
     for module, old, new, touched in [
         ("core/regression", '"Regress the observed', '"Fit the observed', []),
         ("core/constants", "FAINT_WEIGHT = 1e-4", "FAINT_WEIGHT = 2e-4", ["adaptive"]),
-        ("paper/similarity", "= 1e-8", "= 1e-9", ["paper"]),
+        ("paper/problem", "_RIDGE = 0.2", "_RIDGE = 0.3", ["paper"]),
         ("baselines/completed", "steps: int = 60", "steps: int = 61", ["rival"]),
     ]:
         file = tmp_path / "fsc_nb" / f"{module}.py"

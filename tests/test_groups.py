@@ -8,12 +8,13 @@ import pytest
 from sklearn.datasets import load_digits, load_wine, make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 
+from experiments.common import label_sweep
 from experiments.groups import TABLES, ordinary, score
 from experiments.planted import KINDS, planted
 from fsc_nb import FusionSubspaceClustering
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import clustering_error
-from fsc_nb.sweeps import simulation, sweep
+from fsc_nb.sweeps import simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning")
 
@@ -117,7 +118,10 @@ def test_a_clear_gap_is_no_warning(clear):
 @pytest.mark.long
 def test_scarce_entries_do_not_hand_subspaces_to_the_kernel():
     settings = [{"n_rows": 100, "observed": 0.2}]
-    assert sweep({"default": FusionSubspaceClustering(rank=5)}, settings, trials=3).error.max() < 1
+    assert (
+        label_sweep({"default": FusionSubspaceClustering(rank=5)}, settings, trials=3).error.max()
+        < 1
+    )
 
 
 @pytest.mark.parametrize("unit, shift", [(1, 0), (100, 0), (1, 10)])

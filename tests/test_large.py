@@ -13,9 +13,10 @@ from dask.callbacks import Callback
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
+from experiments.common import label_sweep
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer, fusion_path
 from fsc_nb.metrics import clustering_error
-from fsc_nb.sweeps import simulation, sweep
+from fsc_nb.sweeps import simulation
 
 pytestmark = pytest.mark.long
 
@@ -115,7 +116,7 @@ def test_an_infinity_on_a_worker_is_reported(client):
 
 def test_sweeps_run_on_dask(client):
     with joblib.parallel_config(backend="dask"):
-        table = sweep({"default": FusionSubspaceClustering()}, [{}], trials=2, n_jobs=2)
+        table = label_sweep({"default": FusionSubspaceClustering()}, [{}], trials=2, n_jobs=2)
     assert table.error.tolist() == [0, 0]
 
 

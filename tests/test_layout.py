@@ -18,9 +18,10 @@ NOTEBOOKS = [p for p in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" 
 MAY_IMPORT = {
     "cli": {"_commands", "top", "_estimators", "_files", "_runtime", "core"},
     "_commands": {"top", "_estimators", "_files", "_runtime", "core"},
-    "_estimators": {"paper", "adaptive", "filling", "_runtime", "core"},
-    "top": {"_estimators", "paper", "adaptive", "filling", "_files", "_runtime", "core"},
-    "_compat": {"adaptive", "core"},
+    "_estimators": {"FSC", "paper", "adaptive", "filling", "_runtime", "core"},
+    "top": {"_estimators", "FSC", "paper", "adaptive", "filling", "_files", "_runtime", "core"},
+    "_compat": {"paper", "adaptive", "core"},
+    "FSC": {"paper", "_runtime", "core"},
     "paper": {"core"},
     "adaptive": {"core"},
     "filling": {"core"},
@@ -44,6 +45,8 @@ def imports(source, package):
 
 
 def part(name):
+    if name.startswith("fsc_nb.paper.algorithm"):  # the one chapter that is an estimator
+        return "FSC"
     first = name.split(".")[1]
     return first if first in MAY_IMPORT else "top"
 

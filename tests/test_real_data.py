@@ -8,13 +8,12 @@ import pandas as pd
 import pytest
 from sklearn.impute import KNNImputer
 
-from experiments.common import hopkins, kt3dmoseg, yaleb
+from experiments.common import hopkins, kt3dmoseg, label_sweep, yaleb
 from experiments.dirt import glitched
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.cli import main
 from fsc_nb.datasets import hide_entries, load_hopkins, load_kt3dmoseg, load_yaleb
 from fsc_nb.metrics import completion_error
-from fsc_nb.sweeps import sweep
 from fsc_nb.tables import read_table
 
 DEFAULT = {"default": FusionSubspaceClustering()}
@@ -23,23 +22,23 @@ DEFAULT = {"default": FusionSubspaceClustering()}
 def test_hopkins(data):
     sequences = load_hopkins(data("hopkins155"))
     assert np.bincount([s.n_clusters for s in sequences.values()]).tolist() == [0, 0, 120, 35]
-    assert sweep(DEFAULT, [{}], hopkins, range(0, 155, 5)).error.mean() <= 1.5
+    assert label_sweep(DEFAULT, [{}], hopkins, range(0, 155, 5)).error.mean() <= 1.5
 
 
 def test_hopkins_with_holes(data):
     data("hopkins155")
-    assert sweep(DEFAULT, [{"observed": 0.3}], hopkins, range(1, 155, 5)).error.mean() <= 3
+    assert label_sweep(DEFAULT, [{"observed": 0.3}], hopkins, range(1, 155, 5)).error.mean() <= 3
 
 
 def test_hopkins_with_glitches(data):
     data("hopkins155")
-    fits = sweep(DEFAULT, [{}], lambda trial: (*glitched(trial)[:2], 4), range(0, 155, 20))
+    fits = label_sweep(DEFAULT, [{}], lambda trial: (*glitched(trial)[:2], 4), range(0, 155, 20))
     assert fits.error.mean() <= 3
 
 
 def test_hopkins_without_the_number_of_motions(data):
     data("hopkins155")
-    fits = sweep(DEFAULT, [{}], hopkins, range(2, 155, 3), tell=())
+    fits = label_sweep(DEFAULT, [{}], hopkins, range(2, 155, 3), tell=())
     assert (fits.found == fits.clusters).mean() > (fits.clusters == 2).mean()
     assert fits.error.mean() <= 4
 
@@ -50,7 +49,7 @@ def test_kt3dmoseg(data):
     assert all(
         0.1 < np.isnan(X).mean() < 0.6 and not np.isnan(X).all(1).any() for X, _ in clips.values()
     )
-    assert sweep(DEFAULT, [{}], kt3dmoseg, 22).error.mean() <= 20
+    assert label_sweep(DEFAULT, [{}], kt3dmoseg, 22).error.mean() <= 20
 
 
 def test_yaleb(data):
@@ -59,13 +58,13 @@ def test_yaleb(data):
     photos = load_yaleb(data("yaleb") / "CroppedYale")
     assert photos.n_clusters == 2
     assert all(np.abs(everyone.X - photo).max(1).min() <= 0.5 for photo in photos.X[::16])
-    assert sweep(DEFAULT, [{}], yaleb, 3).error.mean() <= 5
+    assert label_sweep(DEFAULT, [{}], yaleb, 3).error.mean() <= 5
 
 
 @pytest.mark.parametrize("observed, most", [(0.5, 7), (0.3, 12), (0.1, 40)])
 def test_yaleb_with_holes(data, observed, most):
     data("yaleb")
-    assert sweep(DEFAULT, [{"observed": observed}], yaleb, 2).error.mean() <= most
+    assert label_sweep(DEFAULT, [{"observed": observed}], yaleb, 2).error.mean() <= most
 
 
 def test_mice(data):

@@ -11,6 +11,7 @@ from typing import cast
 
 import numpy as np
 
+from .presets import uniform_fusion, uniform_path, weighted_fusion, weighted_path
 from .._runtime.filling import find_subspaces
 from .._runtime.fitting import fit_table
 from fsc_nb._runtime.validation import (
@@ -22,13 +23,11 @@ from ..adaptive.screening import shows_subspaces, subspaces_only
 from ..core.arrays import Floats
 from ..core.method import Method, Settings
 from ..core.path import FusionPath, trace_path
-from ..paper.algorithm import algorithm_1, weighted_fusion
-from ..paper.path import uniform_path, weighted_path
 
 # %% ../../nbs/estimators/00_methods.ipynb #f4f00526
 METHODS: dict[str, Method] = {
     "adaptive": adaptive_fusion,
-    "paper": algorithm_1,
+    "paper": uniform_fusion,
     "weighted": weighted_fusion,
 }
 PATHS = {"paper": uniform_path, "weighted": weighted_path}

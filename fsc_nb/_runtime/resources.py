@@ -38,10 +38,10 @@ def check_memory(numbers: float, work: str, cure: str) -> None:
         )
 
 
-def check_path_size(n: int, d: int, rank: int) -> None:
-    "Refuse a fusion path that cannot fit in memory."
+def check_path_size(n: int, d: int, rank: int, work: str = "The fusion path") -> None:
+    "Refuse work with a subspace for each row that cannot fit in memory."
     numbers = n * n * (rank + 8) + 8 * n * d * rank
-    check_memory(numbers, f"The fusion path of {n:,} rows", "Pass a sample of a few thousand.")
+    check_memory(numbers, f"{work} of {n:,} rows", "Pass a sample of a few thousand.")
 
 # %% ../../nbs/runtime/03_resources.ipynb #5bc3025b
 @contextmanager

@@ -10,17 +10,9 @@ import numpy as np
 
 from .ssc import ZeroFilledSSC
 from ..core.arrays import Floats, Ints, normalize, split_missing
+from ..core.robust import threshold_singular_values
 
 # %% ../../nbs/baselines/02_completed.ipynb #3da686de
-def threshold_singular_values(A: Floats, amount: float) -> Floats:
-    "The proximal step of the nuclear norm, through the smaller Gram matrix."
-    if len(A) > A.shape[1]:
-        return threshold_singular_values(A.T, amount).T
-    energy, U = np.linalg.eigh(A @ A.T)
-    large = energy > amount**2
-    return (U[:, large] * (1 - amount / np.sqrt(energy[large]))) @ (U[:, large].T @ A)
-
-
 def nuclear_completion(X: Floats, steps: int = 60) -> Floats:
     "The table of least nuclear norm that agrees with the observed entries."
     values, mask = split_missing(X)

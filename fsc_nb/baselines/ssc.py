@@ -10,14 +10,10 @@ import numpy as np
 
 from .base import Baseline
 from ..core.arrays import TINY, Floats, Ints, Seed, split_missing
+from ..core.robust import soft_threshold
 from ..core.spectral import spectral_clustering
 
 # %% ../../nbs/baselines/01_ssc.ipynb #46e62cd4
-def soft_threshold(A: Floats, amount: Floats | float) -> Floats:
-    "Soft thresholding, the proximal step of the 1-norm."
-    return A - np.clip(A, -amount, amount)
-
-
 def fit_weights(values: Floats, alpha: float) -> Floats:
     "For each row, (n, 1): `alpha` times the weight below which all its coefficients are zero."
     gram = np.abs(values @ values.T)
