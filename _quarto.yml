@@ -27,27 +27,44 @@ website:
     style: floating
     collapse-level: 1
     contents:
-      - index.ipynb
-      - tutorial.ipynb
-      - overview.ipynb
-      - guides/00_tables.ipynb
-      - guides/02_choosing.ipynb
-      - guides/07_causes.ipynb
-      - 00_estimator.ipynb
-      - 01_imputer.ipynb
-      - 02_cli.ipynb
-      - results/06_groups.ipynb
-      - results/02_completion.ipynb
-      - glossary.ipynb
-      - section: More guides
+      - section: Start
         contents:
+          - index.ipynb
+          - tutorial.ipynb
+      - section: The paper
+        contents:
+          - paper/00_problem.ipynb
+          - paper/01_gradient.ipynb
+          - paper/02_descent.ipynb
+          - paper/03_similarity.ipynb
+          - paper/04_completion.ipynb
+          - paper/05_algorithm.ipynb
+          - paper/06_path.ipynb
+          - paper/07_errata.ipynb
+          - section: Appendices
+            contents:
+              - core/13_solver.ipynb
+              - core/07_spectral.ipynb
+              - core/08_path.ipynb
+              - paper/08_oracle.ipynb
+      - section: Guides
+        contents:
+          - overview.ipynb
+          - guides/02_choosing.ipynb
+          - guides/00_tables.ipynb
           - guides/01_path.ipynb
+          - guides/07_causes.ipynb
           - guides/03_draws.ipynb
           - guides/04_large.ipynb
           - guides/05_motion.ipynb
           - guides/06_faces.ipynb
-      - section: More reference
+          - guides/08_penalty.ipynb
+      - section: Reference
         contents:
+          - 00_estimator.ipynb
+          - 01_imputer.ipynb
+          - reference/03_fsc.ipynb
+          - 02_cli.ipynb
           - reference/00_path.ipynb
           - 03_tables.ipynb
           - 09_summary.ipynb
@@ -59,9 +76,12 @@ website:
           - reference/02_blocks.ipynb
           - section: The paper's rivals
             contents: baselines/*
-      - section: More results
+          - glossary.ipynb
+      - section: Results
         contents:
+          - results/06_groups.ipynb
           - results/10_planted.ipynb
+          - results/02_completion.ipynb
           - results/09_holes.ipynb
           - results/00_accuracy.ipynb
           - results/07_dirt.ipynb
@@ -70,34 +90,19 @@ website:
           - results/03_speed.ipynb
           - results/04_paper.ipynb
           - results/05_departures.ipynb
-      - section: The paper
-        contents:
-          - paper/00_objective.ipynb
-          - paper/09_limits.ipynb
-          - paper/01_solvers.ipynb
-          - paper/02_similarity.ipynb
-          - paper/03_subspaces.ipynb
-          - paper/04_completion.ipynb
-          - paper/10_errata.ipynb
-          - paper/05_weights.ipynb
-          - core/13_solver.ipynb
-          - paper/07_algorithm.ipynb
-          - paper/08_story.ipynb
-          - paper/06_path.ipynb
-          - paper/11_oracle.ipynb
       - section: Internals
         contents:
           - internals/00_layout.ipynb
           - core/11_constants.ipynb
           - 08_moved.ipynb
           - compat/00_stages.ipynb
+          - compat/01_solve.ipynb
           - section: The default method
             contents:
               - adaptive/00_algorithm.ipynb
               - core/06_graphs.ipynb
               - adaptive/01_graphs.ipynb
               - adaptive/02_fusion.ipynb
-              - core/07_spectral.ipynb
               - core/09_selection.ipynb
               - adaptive/08_moves.ipynb
               - adaptive/06_clusters.ipynb
@@ -138,7 +143,7 @@ website:
               - core/01_regression.ipynb
               - core/02_grassmann.ipynb
               - core/03_lowrank.ipynb
-              - core/08_path.ipynb
+              - core/18_robust.ipynb
               - core/14_scaling.ipynb
               - adaptive/09_peeling.ipynb
           - section: From table to method

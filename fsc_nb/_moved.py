@@ -86,18 +86,6 @@ MOVED: dict[str, dict[str, str]] = {
         "objective": "paper.problem:objective",
         "gradient": "paper.gradient:gradient",
     },
-    "paper.objective": {
-        "fit_term": "paper.problem:fit_term",
-        "fusion_term": "paper.problem:fusion_term",
-        "objective": "paper.problem:objective",
-        "gradient": "paper.gradient:gradient",
-    },
-    "paper.solvers": {
-        "initial_bases": "paper.descent:initial_bases",
-        "solve": "_compat.solve:solve",
-    },
-    "paper.subspaces": {"cluster_subspaces": "paper.completion:cluster_subspaces"},
-    "paper.weights": {},
     "path": {"FusionPath": "core.path:FusionPath"},
     "pipeline": {},
     "refinement": {
@@ -123,6 +111,22 @@ MOVED: dict[str, dict[str, str]] = {
     "storage": {},
     "subspaces": {"cluster_subspaces": "paper.completion:cluster_subspaces"},
     "validation": {"DataWarning": "_runtime.validation:DataWarning"},
+}
+
+# %% ../nbs/08_moved.ipynb #58cd8964
+MOVED |= {
+    "paper.objective": {
+        "fit_term": "paper.problem:fit_term",
+        "fusion_term": "paper.problem:fusion_term",
+        "objective": "paper.problem:objective",
+        "gradient": "paper.gradient:gradient",
+    },
+    "paper.solvers": {
+        "initial_bases": "paper.descent:initial_bases",
+        "solve": "_compat.solve:solve",
+    },
+    "paper.subspaces": {"cluster_subspaces": "paper.completion:cluster_subspaces"},
+    "paper.weights": {},
 }
 
 # %% ../nbs/08_moved.ipynb #e0e4462d

@@ -35,7 +35,18 @@ from .core.path import FusionPath
 
 # %% ../nbs/04_plots.ipynb #a375346f
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+COLOURS: tuple[str, ...] = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#000000",
+)
+# Further clusters need more colours than that allows, and rely on their markers and numbers too.
+COLOURS += ("#7B3FB5", "#8C564B", "#A6C71C", "#E6194B", "#17CFC5", "#1A237E", "#F0D000")
+COLOURS += ("#F032E6", "#1B5E20", "#FFAB91", "#800020", "#B39DDB", "#808000", "#7CE08A")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 
 # %% ../nbs/04_plots.ipynb #dc2a71bf
@@ -47,7 +58,7 @@ def _axes(ax: Axes | None, **labels: Any) -> Axes:
 
 
 def cluster_style(k: int) -> dict[str, Any]:
-    "The colour and marker of cluster `k`; 56 clusters pass before a pair repeats."
+    "The colour and marker of cluster `k`; the first 21 have a colour each."
     if k < 0:
         return {"color": "0.6", "marker": "."}
     return {"color": COLOURS[k % len(COLOURS)], "marker": MARKERS[k % len(MARKERS)]}
@@ -297,7 +308,8 @@ def plot_convergence(
     ax: Axes | None = None,  # where to draw
 ) -> Axes:
     "The noise level (`adaptive`) or the objective (`paper`, `weighted`) at each step."
-    what = "objective" if model.method in OBJECTIVE_METHODS else "noise, as a share of a row's RMS"
+    solved = getattr(model, "method", "paper") in OBJECTIVE_METHODS  # `FSC` has no `method`
+    what = "objective" if solved else "noise, as a share of a row's RMS"
     ax = _axes(ax, title="Convergence", xlabel="step", ylabel=what, yscale="log")
     ax.plot(model.history_, ms=3, **cluster_style(0))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -224,5 +224,7 @@ def test_the_report_in_a_browser(frame):
         assert ATTACK in sites and ATTACK + "!" in fills and len(groups.splitlines()) == 3
         assert odd.splitlines()[1].split()[:2] == ["22", "020"]
         assert ["22", "x2", "9"] in [line.split()[:3] for line in suspects.splitlines()]
+        boxes = "all => all.map(e => e.parentElement).map(b => getComputedStyle(b).maxHeight)"
+        assert set(page.eval_on_selector_all("table", boxes)) == {"none"}
         assert page.inner_text("h2") == "What was found" and page.inner_text("figcaption")
         assert page.inner_text("h3") == "site" and "100.0% of the rows" in page.inner_text("h3 + p")

@@ -67,6 +67,13 @@ def test_yaleb_with_holes(data, observed, most):
     assert label_sweep(DEFAULT, [{"observed": observed}], yaleb, 2).error.mean() <= most
 
 
+def test_the_weighted_method_reaches_the_quoted_errors(data):
+    data("hopkins155"), data("yaleb")
+    weighted = {"weighted": FusionSubspaceClustering(method="weighted")}
+    assert label_sweep(weighted, [{}], hopkins, range(3, 155, 10)).error.mean() <= 5.9
+    assert label_sweep(weighted, [{}], yaleb, 1).error.mean() <= 6.2
+
+
 def test_mice(data):
     excel, text = (read_table(next(data("mice").glob(kind))) for kind in ("*.xls", "*.csv"))
     assert excel.features.shape == (1080, 77) and len(excel.left_out) == 5

@@ -1,8 +1,11 @@
 """Open every page in a browser that has no network. `make test-site` builds the site first."""
 
 import ast
+import base64
 import inspect
+import io
 import json
+import re
 import subprocess
 import sys
 from functools import partial
@@ -13,9 +16,10 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from browser import CHROMIUM
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from tools.pages import is_reference
+from tools.pages import is_chapter, is_reference
 from tools.reference import describe, public
 
 ROOT = Path(__file__).parents[1]
@@ -26,6 +30,7 @@ PAGES = sorted(
     if ".ipynb_checkpoints" not in notebook.parts
 )
 FIRST_AND_LAST = ("index.html", "references.html")
+HIDDEN = re.compile(r"#\| (hide|output: false)")
 STYLES = "all => all.map(e => getComputedStyle(e).whiteSpace)"
 # What reaches past the window's edge, with no scrolling box between it and the page.
 CUT_OFF = """all => all.filter(e => {
@@ -34,6 +39,11 @@ CUT_OFF = """all => all.filter(e => {
         if (getComputedStyle(box).overflowX == 'auto') return false;
     return true;
 }).map(e => e.textContent.slice(0, 60))"""
+# Tables, and boxes around them, that hold more than they show.
+SCROLLING = """all => all.filter(e => (e.matches('table') || e.querySelector('table'))
+    && getComputedStyle(e).overflowX != 'visible'
+    && (e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 1)
+).map(e => e.innerText.slice(0, 60))"""
 pytestmark = pytest.mark.skipif(not SITE.is_dir(), reason="run `make docs` first")
 
 
@@ -81,6 +91,18 @@ def broken(link):
     )
 
 
+def pictures(name):
+    "How many pictures a page's notebook holds, apart from those of hidden cells."
+    notebook = json.loads((ROOT / "nbs" / name).with_suffix(".ipynb").read_text("utf-8"))
+    shown = [c for c in notebook["cells"] if not HIDDEN.search("".join(c["source"]))]
+    drawn = (
+        sum(any(k.startswith("image/") for k in o.get("data", {})) for o in c.get("outputs", []))
+        for c in shown
+    )
+    promised = ("#| fig-alt" in "".join(c["source"]) for c in shown)
+    return sum(map(max, drawn, promised))
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_page(visit, name):
     page, problems = visit(name)
@@ -92,6 +114,9 @@ def test_page(visit, name):
     )
     assert not every(".katex [style*='#cc0000']", "all => all.map(e => e.textContent)")
     assert not every("img", "all => all.filter(e => !e.naturalWidth).map(e => e.src)")
+    assert page.locator("main .cell img:visible").count() >= pictures(name)
+    assert not re.search(r"<(IPython\.|Figure size|Axes)", page.inner_text("main"))
+    assert not every("main div, main table", SCROLLING)
     assert not [
         link for link in set(every("a[href]", "all => all.map(e => e.href)")) if broken(link)
     ]
@@ -118,6 +143,38 @@ def test_examples_run_as_shown(visit, name, tmp_path):
     assert code
     (tmp_path / "example.py").write_text("\n".join(code), "utf-8")
     subprocess.run([sys.executable, "example.py"], cwd=tmp_path, check=True)
+
+
+CHAPTERS = [name for name in PAGES if is_chapter(Path(name))]
+
+
+def test_the_chapters_follow_the_tutorial(visit):
+    links = visit("tutorial.html")[0].eval_on_selector_all(
+        "#quarto-sidebar a.sidebar-link[href]", "all => all.map(e => e.pathname.slice(1))"
+    )
+    assert links[:10] == ["index.html", "tutorial.html", *CHAPTERS]
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_has_open_code_a_printed_check_and_a_picture(visit, name):
+    page, _ = visit(name)
+    code = "\n".join(shown_code(page))
+    assert "def " in code and "assert " in code and pictures(name)
+    assert page.locator(".cell-output-stdout").count()
+    assert set(page.locator("main summary").all_inner_texts()) == {"Imports", "Code of this figure"}
+
+
+def test_the_animations_have_many_frames(visit):
+    sources = visit("paper/06_path.html")[0].eval_on_selector_all(
+        "img[src^='data:image/gif']", "all => all.map(e => e.src.split(',')[1])"
+    )
+    frames = [Image.open(io.BytesIO(base64.b64decode(source))).n_frames for source in sources]
+    assert len(frames) == 2 and min(frames) > 10
+
+
+@pytest.mark.parametrize("name", [n for n in PAGES if n.startswith(("guides", "tutorial", "over"))])
+def test_a_guide_shows_no_assertion(visit, name):
+    assert "assert " not in visit(name)[0].text_content("main")
 
 
 def test_the_overview_uses_public_names_alone():
@@ -148,7 +205,7 @@ def test_the_contents_name_a_class_once(visit):
 
 
 def test_maths_and_search_work(visit):
-    page, _ = visit("paper/00_objective.html")
+    page, _ = visit("paper/00_problem.html")
     assert page.locator(".katex").count() > 10
     page.keyboard.press("/")
     page.keyboard.type("Sherman")

@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,11 @@ def is_reference(page: Path) -> bool:
     "Whether the page at this place in `nbs/` is for looking things up."
     numbered = len(page.parts) == 1 and page.name[0].isdigit() and "moved" not in page.name
     return numbered or page.parts[0] in ("reference", "baselines")
+
+
+def is_chapter(page: Path) -> bool:
+    "Whether this is one of the eight chapters on the paper, whose code stands in the open."
+    return page.parts[0] == "paper" and "oracle" not in page.name
 
 
 def _definitions(code: str) -> list[str]:
@@ -74,13 +80,29 @@ def fold_code(cells: list[Cell]) -> None:
         cell["source"] = f'#| code-fold: true\n#| code-summary: "{label}"\n{code}'
 
 
-def describe_symbols(cells: list[Cell], in_full: bool) -> None:
-    "Replace what nbdev says of each symbol by a short heading, and a summary or its whole entry."
+def open_code(cells: list[Cell]) -> None:
+    "Show all of a chapter's code, apart from one fold for its imports and one for each picture."
+    code = [cell for cell in cells if cell["cell_type"] == "code" and text_of(cell).strip()]
+    imports = [cell for cell in code if re.match(r"(#\|.*\n)*(import|from) ", text_of(cell))]
+    for cell in imports[1:]:
+        imports[0]["source"] = f"{text_of(imports[0])}\n\n{text_of(cell)}"
+        cells.remove(cell)
+    for cell in code:
+        source = re.sub(r"(?m)^#\| code-(fold|summary).*\n", "", text_of(cell))
+        if cell is imports[0] or "#| fig-alt" in source:
+            label = "Imports" if cell is imports[0] else "Code of this figure"
+            source = f'#| code-fold: true\n#| code-summary: "{label}"\n{source}'
+        cell["source"] = source
+
+
+def describe_symbols(cells: list[Cell], page: Path) -> None:
+    "Replace what nbdev says of each symbol by its whole entry, a summary, or a bare anchor."
     for data in (output.get("data", {}) for cell in cells for output in cell.get("outputs", [])):
         if found := re.match(r"---\s.*?### (\S+)", "".join(data.get("text/markdown", "")), re.S):
             name = found[1]
             heading = f"### {name.rpartition('.')[2]} {{#{name.lower()} .symbol}}"
-            data["text/markdown"] = f"{heading}\n\n{describe(name) if in_full else summary(name)}"
+            entry = f"{heading}\n\n{describe(name) if is_reference(page) else summary(name)}"
+            data["text/markdown"] = f"[]{{#{name.lower()} .anchor}}" if is_chapter(page) else entry
 
 
 def _import_lines(originals: list[Cell]) -> dict[str, tuple[str, str]]:
@@ -124,11 +146,21 @@ def html_as_markdown(cells: list[Cell]) -> None:
             data["text/markdown"] = f"```{{=html}}\n{html}\n```"
 
 
+def embed_animations(cells: list[Cell]) -> None:
+    "Turn each GIF into an element of the page, since Quarto drops outputs of that type."
+    for cell in cells:
+        for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+            if gif := "".join(data.pop("image/gif", "")).replace("\n", ""):
+                alt = escape(re.findall(r"#\| fig-alt: (.*)", text_of(cell))[0])
+                data["text/html"] = f'<img alt="{alt}" src="data:image/gif;base64,{gif}">'
+
+
 def prepare(page: Path, processed: Path, sources: Path) -> None:
     "Rewrite `processed / page` for the site."
     notebook = json.loads(relink((processed / page).read_text("utf-8"), page, processed))
     cells, originals = notebook["cells"], json.loads((sources / page).read_text("utf-8"))["cells"]
-    describe_symbols(cells, in_full=is_reference(page))
+    describe_symbols(cells, page)
+    embed_animations(cells)
     html_as_markdown(cells)
     if len(page.parts) > 1 or not is_reference(page):
         restore_internals(cells, originals)
@@ -138,6 +170,8 @@ def prepare(page: Path, processed: Path, sources: Path) -> None:
         show_imports(cells, originals)
     elif page.name == "overview.ipynb":
         show_imports(cells, originals)
+    elif is_chapter(page):
+        open_code(cells)
     elif page.parts[0] in METHOD_FOLDERS:
         fold_code(cells)
     for cell in cells:  # Quarto drops the line breaks of a source that is one string

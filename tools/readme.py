@@ -25,6 +25,8 @@ def paragraphs(cell: dict[str, Any]) -> Iterator[str]:
             if "image/png" in data:
                 (ROOT / PICTURE).write_bytes(base64.b64decode(data["image/png"]))
                 yield f"![{options['fig-alt']}]({PICTURE})"
+            elif output["output_type"] == "stream":
+                yield f"```text\n{''.join(output['text'])}```"
             else:
                 yield "".join(data["text/markdown"])
 

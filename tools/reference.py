@@ -76,13 +76,14 @@ def summary(dotted_name: str) -> str:
 def describe(dotted_name: str) -> str:
     "The reference entry of a name such as `read_table` or `SubspaceImputer.fit`."
     symbol, text = _find(dotted_name), summary(dotted_name)
-    if dataclasses.is_dataclass(symbol) or hasattr(symbol, "_fields"):
+    is_record = dataclasses.is_dataclass(symbol) or hasattr(symbol, "_fields")
+    if is_record and not hasattr(symbol, "fit"):
         return f"{text}\n\n{_table('Attribute', _fields(symbol))}\n"
     if inspect.isclass(symbol) and issubclass(symbol, Warning):
         return text
     source = symbol.__init__ if inspect.isclass(symbol) else getattr(symbol, "__func__", symbol)
     rest = inspect.getfullargspec(source).varkw
-    comments = {
+    comments = _section(symbol, "Parameters") or {
         "**" * (name == rest) + name: said.strip()
         for name, said in docments(source, args_kwargs=True).items()
         if said
@@ -91,7 +92,7 @@ def describe(dotted_name: str) -> str:
     parts = [
         f"```python\n{_call(dotted_name.rpartition('.')[2], symbol)}\n```",
         text,
-        _table("Argument", _section(symbol, "Parameters") or comments),
+        _table("Argument", comments),
         _table("Attribute", _section(symbol, "Attributes")),
         returns and f"**Returns:** {returns}",
     ]

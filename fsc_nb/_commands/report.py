@@ -33,7 +33,7 @@ figure { margin: 1.5rem 0 }
 figcaption { color: #555; font-size: .9rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #e3e3e3 }
-th { position: sticky; top: 0; background: #f1f1f1 }
+th { background: #f1f1f1 }
 img { max-width: 100% }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -71,6 +71,7 @@ def _findings(
 
 # %% ../../nbs/commands/04_report.ipynb #1ba4df9e
 _MOST_LEVELS = 30  # of a text column that is compared with the clusters
+_CLUSTERS_ACROSS = 15  # that fit side by side in one table
 
 
 def _against_text(file: TableFile, labels: Ints) -> Iterator[str]:
@@ -89,7 +90,10 @@ def _against_text(file: TableFile, labels: Ints) -> Iterator[str]:
             f"{purity[name]:.1%} of the rows have the commonest value of their cluster. Without "
             f"clusters it would be {chance[name]:.1%}.",
         )
-        yield table(["cluster", *own], own.astype(str).replace("0", "").itertuples())
+        own = own.astype(str).replace("0", "").T  # a value's name is wider than a cluster's number
+        for start in range(0, own.shape[1], _CLUSTERS_ACROSS):
+            part = own.iloc[:, start : start + _CLUSTERS_ACROSS]
+            yield table(["cluster", *part], part.itertuples())
 
 # %% ../../nbs/commands/04_report.ipynb #b7c513f0
 def _fills(read: Input, model: FusionSubspaceClustering) -> Iterator[str]:

@@ -23,10 +23,10 @@ def tag(name: str, value: object) -> str:
 
 
 def table(head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
-    "A table in a box that scrolls."
+    "A table at its full height. It scrolls sideways only if the window is too narrow."
     names = "".join(tag("th", name) for name in head)
     lines = "".join(f"<tr>{''.join(tag('td', value) for value in row)}</tr>" for row in rows)
-    box = "max-height: 26rem; overflow: auto; margin: 1rem 0"
+    box = "overflow-x: auto; margin: 1rem 0"
     left = f"<table><thead><tr>{names}</tr></thead><tbody>{lines}</tbody></table>"
     for cell in "td", "th":
         left = left.replace(f"<{cell}>", f'<{cell} style="text-align: left; padding: .2rem .6rem">')

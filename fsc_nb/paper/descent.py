@@ -110,9 +110,9 @@ _STEPS_PER_ROUND = 10  # between renewals of the weights; descent needs a few to
 
 def _as_weights(weights: Any, n: int) -> Floats:
     "A symmetric array with a zero diagonal, which gives the same penalty as `weights`."
+    if np.shape(weights) != (n, n):
+        raise ValueError(f"weights must be, or return, a matrix of numbers with the shape {n, n}.")
     W = np.array(weights.toarray() if sparse.issparse(weights) else weights, dtype=float)
-    if W.shape != (n, n):
-        raise ValueError(f"The weights have the shape {W.shape}. Give one for each pair: {n, n}.")
     np.fill_diagonal(W, 0)
     if not np.all(np.isfinite(W) & (W >= 0)):
         raise ValueError("Some weights are negative, infinite or NaN. Use finite ones from 0 up.")
