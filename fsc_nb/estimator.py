@@ -31,7 +31,6 @@ from ._estimators.fitting import at_level, checked_settings, fit_model
 from ._estimators.methods import METHODS, PATHS, default_path
 from ._files.models import Stored, read_state, write_state
 from ._runtime.diagnostics import finding
-from ._runtime.fsc import observed_rows
 from ._runtime.resources import check_path_size
 from fsc_nb._runtime.validation import (
     as_table,
@@ -39,9 +38,11 @@ from fsc_nb._runtime.validation import (
     check_count,
     check_rank,
     check_seed,
+    table_statistics,
 )
 from .adaptive.hierarchy import Hierarchy, graph_hierarchy, nested_path
 from .core.arrays import Floats, Ints, Seed
+from .core.messages import list_first
 from .core.method import Method, Settings
 from .core.model import TableModel
 from .core.path import FusionPath
@@ -330,7 +331,9 @@ def fusion_path(
     table = as_table(X)
     check_rank(check_count("rank", rank, auto=False), table.shape[1])
     check_path_size(len(table), table.shape[1], rank)
-    rows, settings = observed_rows(table), Settings(rank=rank, rng=check_seed(random_state))
+    if len(empty := np.flatnonzero(table_statistics(table).per_row == 0)):
+        raise ValueError(f"Nothing is observed in row(s) {list_first(empty)}. Drop them first.")
+    rows, settings = np.asarray(table, float), Settings(rank=rank, rng=check_seed(random_state))
     if check_choice("method", method, tuple(METHODS)) in PATHS:
         return PATHS[method](rows, settings)
     return default_path(rows, settings)

@@ -157,7 +157,10 @@ def test_a_bad_argument_is_named_and_leaves_the_last_fit(arguments, message):
 
 
 def test_empty_rows_and_columns():
-    with pytest.raises(ValueError, match=r"row\(s\) 30. Drop them"):
-        fsc().fit(np.vstack([X, np.full(20, np.nan)]))
+    with pytest.warns(DataWarning, match=r"row\(s\) 30"):
+        model = fsc().fit(longer := np.vstack([X, np.full(20, np.nan)]))
+    assert set(model.labels_[:30]) == {0, 1, 2}
+    assert model.labels_[30] == model.predict(longer)[30] == -1
+    assert np.isnan(model.complete(longer)).sum(1).tolist() == [0] * 30 + [20]
     with pytest.warns(DataWarning, match=r"column\(s\) 20"):
         fsc().fit(np.column_stack([X, np.full(30, np.nan)]))

@@ -21,6 +21,7 @@ from fsc_nb._runtime.validation import (
     check_choice,
     check_count,
     check_rank,
+    table_statistics,
 )
 from ..core.arrays import Floats
 from ..core.messages import list_first
@@ -62,7 +63,7 @@ random_state : int, generator or None
 Attributes
 ----------
 labels_ : (n,) array
-    Each row's cluster, from 0.
+    Each row's cluster, from 0. A row with nothing observed gets -1.
 bases_ : (n, d, rank) array
     An orthonormal basis of each row's own subspace.
 similarity_ : (n, n) array
@@ -76,19 +77,11 @@ n_features_in_, feature_names_in_ : int and (d,) array
     The columns that `fit` saw.
 """
 
-# %% ../../nbs/runtime/12_fsc.ipynb #2ed756a9
-def observed_rows(table: Any) -> Floats:
-    "The table as an array, unless one of its rows is empty."
-    rows = np.ascontiguousarray(table, dtype=float)
-    if len(empty := np.flatnonzero(np.isnan(rows).all(1))):
-        raise ValueError(f"Nothing is observed in row(s) {list_first(empty)}. Drop them first.")
-    return rows
-
-
+# %% ../../nbs/runtime/12_fsc.ipynb #c4cefa2e
 def checked_rows(model: Any, X: Any) -> Floats:
     "Rows for a fitted model."
     check_is_fitted(model)
-    return observed_rows(as_table(X, model))
+    return np.ascontiguousarray(as_table(X, model), dtype=float)
 
 # %% ../../nbs/runtime/12_fsc.ipynb #35225e1d
 def _check_arguments(model: Any) -> None:
@@ -109,30 +102,33 @@ def checked_table(model: Any, X: Any) -> Floats:
     "The rows to fit, if the model's arguments suit them."
     _check_arguments(model)
     n, d = (table := as_table(X)).shape
-    if model.n_clusters > n:
+    check_path_size(n, d, model.rank, "A fit")
+    counts = table_statistics(table)
+    if model.n_clusters > (usable := np.count_nonzero(counts.per_row)):
         raise ValueError(
-            f"n_clusters={model.n_clusters} is more than the rows (n_samples={n}). Ask for fewer."
+            f"n_clusters={model.n_clusters} is more than the {usable} row(s) with data "
+            f"(n_samples={n}). Ask for fewer clusters."
         )
     check_rank(model.rank, d)
-    check_path_size(n, d, model.rank, "A fit")
-    rows = observed_rows(table)
-    if len(empty := np.flatnonzero(np.isnan(rows).all(0))):
-        message = (
-            f"Nothing is observed in column(s) {list_first(empty)}, so their fills mean nothing."
-        )
-        warnings.warn(f"{message} Drop them.", DataWarning, stacklevel=3)
-    return rows
+    for kind, observed, outcome in (
+        ("row", counts.per_row, "They get the label -1, and no fills."),
+        ("column", counts.per_column, "Their fills mean nothing, so drop them."),
+    ):
+        if len(empty := np.flatnonzero(observed == 0)):
+            message = f"Nothing is observed in {kind}(s) {list_first(empty)}. {outcome}"
+            warnings.warn(message, DataWarning, stacklevel=3)
+    return np.ascontiguousarray(table, dtype=float)
 
 # %% ../../nbs/runtime/12_fsc.ipynb #e6d6318b
-def checked_start(init: Any, n: int, d: int, rank: int) -> Floats:
+def checked_start(init: Any, shape: tuple[int, ...]) -> Floats:
     "The bases to start from, as an array."
-    if np.shape(init) != (n, d, rank):
+    if np.shape(init) != shape:
         raise ValueError(
             f"init has the shape {np.shape(init)}. Pass the name of a start, or a basis for each "
-            f"row in an array of shape {n, d, rank}."
+            f"row in an array of shape {shape}."
         )
     U = np.asarray(init, dtype=float)
-    if not np.isfinite(U).all() or (np.linalg.matrix_rank(U) < rank).any():
+    if not np.isfinite(U).all() or (np.linalg.matrix_rank(U) < shape[-1]).any():
         raise ValueError(
             "Some bases in init span no subspace. Give each finite, independent columns."
         )

@@ -30,7 +30,7 @@ def own_subspaces(model: "FSC", X: Floats, rng: Seed) -> Solution:
     X, start = normalize_observed(X) if model.unit_rows else X, model.init
     U = initial_bases(X, model.rank, start, rng) if isinstance(start, str) else start
     options = model.solver, model.weights, model.ridge, model.max_iter, model.tol
-    return minimise(checked_start(U, *X.shape, model.rank), X, model.lam, *options)
+    return minimise(checked_start(U, (*X.shape, model.rank)), X, model.lam, *options)
 
 # %% ../../nbs/paper/05_algorithm.ipynb #6ef32ce6
 @dataclass(eq=False, repr=False)
@@ -56,7 +56,8 @@ class FSC(ClusterMixin, BaseEstimator):
         U, history, settled = own_subspaces(self, rows, check_seed(self.random_state))  # 2. solve
         warn_unsettled(settled, self.max_iter)
         S = similarity(U, self.floor, self.n_neighbors)  # 3. compare
-        labels = spectral_clustering(S, self.n_clusters)  # 4. cluster
+        labels, seen = np.full(len(S), -1), ~np.isnan(rows).all(1)
+        labels[seen] = spectral_clustering(S[seen][:, seen], self.n_clusters)  # 4. cluster
         set_fitted(self, column_attributes(X, rows))
         self.labels_, self.subspaces_ = labels, cluster_subspaces(U, labels)  # 5. output
         self.bases_, self.similarity_, self.history_ = U, S, history
@@ -66,13 +67,15 @@ class FSC(ClusterMixin, BaseEstimator):
     def predict(self, X: Any) -> Ints:
         "The cluster whose subspace is nearest to each row."
         values, mask = split_missing(checked_rows(self, X))
-        return np.array([masked_lstsq(values, mask, U).loss for U in self.subspaces_]).argmin(0)
+        losses = [masked_lstsq(values, mask, U).loss for U in self.subspaces_]
+        return np.where(mask.any(1), np.argmin(losses, axis=0), -1)
 
     def complete(self, X: Any) -> Any:
         "Fill the fitted table from its clusters' subspaces, or new rows from the nearest ones."
         rows = checked_rows(self, X)
         labels = self.labels_ if joblib.hash(rows) == self._digest else self.predict(X)
-        return with_labels_of(complete_from_subspaces(rows, labels, self.subspaces_), X)
+        filled = complete_from_subspaces(rows, labels, self.subspaces_)
+        return with_labels_of(np.where(labels[:, None] < 0, np.nan, filled), X)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
