@@ -18,6 +18,7 @@ from fsc_nb.core.grassmann import orthonormalize
 from fsc_nb.core.method import Settings
 from fsc_nb.core.spectral import spectral_clustering
 from fsc_nb.metrics import clustering_error, completion_error
+from fsc_nb.paper.completion import complete_by_cluster
 from fsc_nb.paper.descent import SOLVERS, initial_bases
 from fsc_nb.paper.gradient import printed_gradient
 from fsc_nb.paper.problem import neighbour_weights, objective, ridge_for
@@ -127,6 +128,7 @@ def _fills(observed: float, trial: int) -> Rows:
     fills["FSC"] = model.fit(X).complete(X)
     model.set_params(lam=1, solver="momentum", ridge=ridge_for(X), unit_rows=True)
     fills["FSC with weights"] = model.set_params(weights=neighbour_weights(X)).fit(X).complete(X)
+    fills["LRMC"] = complete_by_cluster(X, model.labels_, RANK)
     fills["column means"] = SimpleImputer().fit_transform(X)
     errors = {name: completion_error(full, filled, X) for name, filled in fills.items()}
     return [{"observed": observed, "method": name, "error": e} for name, e in errors.items()]

@@ -11,11 +11,11 @@ from experiments.ablation import replaced
 from experiments.accuracy import CASES, enough_observed
 from experiments.common import label_sweep
 from experiments.planted import union
-from fsc_nb import FusionSubspaceClustering, SubspaceImputer
+from fsc_nb import FSC, FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.adaptive.algorithm import refine_partition
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import completion_error
-from fsc_nb.sweeps import simulation
+from fsc_nb.sweeps import simulation, sweep
 
 pytestmark = pytest.mark.long
 
@@ -48,6 +48,16 @@ def test_the_papers_objective(method, observed, most):
     models = {lam: FusionSubspaceClustering(method=method, lam=lam) for lam in ("auto", 0)}
     errors = label_sweep(models, [{"observed": observed}], trials=4).groupby("method").error.mean()
     assert errors["auto"] <= most and errors["auto"] <= errors[0] / 2
+
+
+def test_the_printed_method_with_full_data():
+    assert label_sweep({"FSC": FSC()}, [{}], trials=8).error.mean() < 2
+
+
+def test_the_weighted_method_fills_from_accurate_subspaces():
+    weighted = {"weighted": FusionSubspaceClustering(method="weighted")}
+    fits = sweep(weighted, [{"observed": 0.7}, {"observed": 0.5}], trials=2, errors="raise")
+    assert (fits.fill_error < [1e-3, 1e-3, 0.15, 0.15]).all()
 
 
 @pytest.mark.parametrize("d, rank, rows", [(30, 2, 60), (30, 10, 20), (100, 5, 100), (300, 5, 20)])

@@ -21,10 +21,10 @@ from ..core.method import Clustering, Partition, Settings
 from ..core.mixture import Mixture, MixtureFit, fit_mixture
 from ..core.path import FusionPath, trace_path
 from ..core.regression import masked_lstsq
-from ..core.selection import spectral_partition, supported_ranks
+from ..core.selection import fit_models, spectral_partition, supported_ranks
 from ..core.solver import Solution
 from ..paper.algorithm import FSC, own_subspaces
-from ..paper.completion import cluster_subspaces, completed_subspaces
+from ..paper.completion import cluster_subspaces
 from ..paper.descent import initial_bases
 from ..paper.path import uniform_merges, weighted_merges
 from ..paper.problem import ridge_for
@@ -130,6 +130,6 @@ def weighted_fusion(X: Floats, settings: Settings) -> Clustering:
     model = FSC(rank=rank, lam=1.0, solver="momentum", weights=weights, floor=_FUSED)
     model.set_params(tol=_TOL_SHARE * settings.tol)
     solution, partition = _cluster(rows, model, partial(weighted_path, X, settings), settings)
-    subspaces = completed_subspaces(X, partition.labels, rank)
-    fit = _model(X, partition.labels, subspaces, solution, settings)
+    mixture = fit_models(X, partition.labels, settings).model
+    fit = MixtureFit(mixture, solution.history, solution.converged)
     return Clustering(partition, fit, scaling, model.lam)

@@ -49,10 +49,3 @@ def complete_by_cluster(
         U, s, V = low_rank(rows, min(rank, *rows.shape), max_iter=200)
         estimate[labels == k] = (U * s) @ V.T
     return np.where(np.isnan(X), estimate, X)
-
-# %% ../../nbs/paper/04_completion.ipynb #a60e8f04
-def completed_subspaces(X: Floats, labels: Ints, rank: int) -> Floats:
-    "Each cluster's (d, rank) orthonormal basis, from low-rank completion of its rows."
-    filled = complete_by_cluster(X, labels, rank)
-    leading = [leading_factor(filled[labels == k], rank) for k in range(labels.max() + 1)]
-    return orthonormalize(np.array(leading))
