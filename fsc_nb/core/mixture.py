@@ -173,7 +173,7 @@ def iterate_mixture(
         moved = np.maximum(moved, np.abs(_effective_rank(model) - _effective_rank(before)))
         change = float(model.weights @ moved)
         history.append(np.exp(model.weights @ np.log(model.noise) / 2))
-    return MixtureFit(model, np.array(history), bool(min(change, history[-1]) <= tol))
+    return MixtureFit(model, np.array(history), bool(min([change, *history[-1:]]) <= tol))
 
 # %% ../../nbs/core/04_mixture.ipynb #30867592
 def fit_mixture(
