@@ -36,8 +36,10 @@ docs: .venv/.dev  ## Build the site in _docs/
 	$(BIN)/python -m tools.docs
 
 PAGES ?= $(wildcard nbs/*.ipynb nbs/*/*.ipynb)
+# The outputs are cleared first, since exec_nb keeps the old output of a cell that now shows nothing.
 refresh: .venv/.dev  ## Rerun PAGES and store their outputs
 	set -e; for page in $(PAGES); do \
+		$(BIN)/nbdev_clean --clear_all --fname $$page; \
 		(cd $$(dirname $$page) && $(CURDIR)/$(BIN)/exec_nb $$(basename $$page) \
 			--dest $$(basename $$page) --exc_stop); done
 	$(MAKE) export

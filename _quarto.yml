@@ -14,7 +14,7 @@ format:
     code-overflow: scroll
     html-table-processing: none
     html-math-method: {method: katex, url: /katex/}
-    grid: {sidebar-width: 260px, body-width: 900px, margin-width: 200px}
+    grid: {sidebar-width: 240px, body-width: 900px, margin-width: 170px, gutter-width: 1em}
 
 website:
   title: fsc_nb
@@ -32,6 +32,7 @@ website:
           - index.ipynb
           - tutorial.ipynb
       - section: The paper
+        expanded: true
         contents:
           - paper/00_problem.ipynb
           - paper/01_gradient.ipynb

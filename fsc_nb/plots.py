@@ -139,9 +139,9 @@ def plot_rows(
         ax.legend(title="cluster", fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
         return ax
     for k in clusters:
-        own, halo = points[labels == k], [withStroke(linewidth=3, foreground="white")]
+        own, halo = points[labels == k], [withStroke(linewidth=4, foreground="white")]
         x, y = own[np.square(own - np.median(own, axis=0)).sum(1).argmin()]
-        ax.text(x, y, str(k), ha="center", va="center", weight="bold", path_effects=halo)
+        ax.text(x, y, str(k), ha="center", va="center", size=13, weight="bold", path_effects=halo)
     return ax
 
 # %% ../nbs/04_plots.ipynb #9bbc3a91
@@ -198,7 +198,7 @@ def _draw_hierarchy(tree: Hierarchy, labels: Ints, leaves: int, ax: Axes) -> Non
     heights = [0, *tree.linkage[:, 2], 1.1]
     level = (heights[-K - 1] + heights[-K]) / 2
     ax.axhline(level, color="0.15", ls="--", lw=1)
-    ax.set(title=f"The hierarchy, cut at {K} cluster(s)", xlabel="cluster", ylim=(-0.03, 1.1))
+    ax.set(title=f"The hierarchy, cut at K = {K}", xlabel="cluster", ylim=(-0.03, 1.1))
 
 # %% ../nbs/04_plots.ipynb #71f97228
 def plot_dendrogram(
@@ -322,7 +322,7 @@ def _draw_levels(path: FusionPath, K: int, ax: Axes, line: dict[str, Any]) -> No
     ax.step(lams, counts, where="post", **line)
     first = int(np.argmax(counts <= K))
     span = lams[[first, min(first + np.count_nonzero(counts == K), len(lams) - 1)]]
-    ax.plot(span, [K, K], "o-", color=COLOURS[5], lw=3, ms=5, label=f"chosen: {K} cluster(s)")
+    ax.plot(span, [K, K], "o-", color=COLOURS[5], lw=3, ms=5, label=f"chosen: K = {K}")
     ax.set_xscale("symlog", linthresh=1, linscale=0.5)
     ax.set(title="The fusion path", xlim=(-0.2, 1.2 * lams[-1]))
     ax.legend()
@@ -344,7 +344,9 @@ def plot_path(
         heights = path.hierarchy_.linkage[-100:, 2]
         ax.set(xlabel="share of the spread within clusters", xscale="linear")
         ax.step(heights, np.arange(len(heights), 0, -1), where="post", **line)
-    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+    ax.yaxis.set_major_locator(
+        LogLocator(subs=(1, 2, 3, 5) if ax.get_ylim()[1] > 10 else range(1, 10))
+    )
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_locator(NullLocator())
     return ax

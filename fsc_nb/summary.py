@@ -43,7 +43,7 @@ def about_fills(columns: pd.DataFrame) -> str:
     counts = columns["fills"].value_counts()
     said = [f"{grade} in {counts[grade]}" for grade in (*_GRADES, "untested") if grade in counts]
     return (
-        f"Of {len(columns)} column(s), the fills are {', '.join(said)}. The fit hid some known "
+        f"Counted by column, the fills are {', '.join(said)}. The fit hid some known "
         "values to measure their error. The worst columns come first."
     )
 

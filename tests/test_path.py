@@ -43,7 +43,11 @@ def fitted(request):
 
 def test_each_exit_is_taken_and_named(fitted):
     model, _, truth, name = fitted
-    words = {"held-out entries": "held-out", "agreement": "unlike starts", "stability": "holds up"}
+    words = {
+        "held-out entries": "held-out",
+        "agreement": "different starts",
+        "stability": "holds up",
+    }
     assert model.decided_by_ == name and clustering_error(truth, model.labels_) < 0.02
     assert [key for key in words if words[key] in model.finding_] == [name]
 

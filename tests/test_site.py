@@ -44,6 +44,7 @@ SCROLLING = """all => all.filter(e => (e.matches('table') || e.querySelector('ta
     && getComputedStyle(e).overflowX != 'visible'
     && (e.scrollWidth > e.clientWidth + 1 || e.scrollHeight > e.clientHeight + 1)
 ).map(e => e.innerText.slice(0, 60))"""
+TOO_WIDE = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
 pytestmark = pytest.mark.skipif(not SITE.is_dir(), reason="run `make docs` first")
 
 
@@ -150,9 +151,9 @@ CHAPTERS = [name for name in PAGES if is_chapter(Path(name))]
 
 def test_the_chapters_follow_the_tutorial(visit):
     links = visit("tutorial.html")[0].eval_on_selector_all(
-        "#quarto-sidebar a.sidebar-link[href]", "all => all.map(e => e.pathname.slice(1))"
+        "#quarto-sidebar a.sidebar-link[href]:visible", "all => all.map(e => e.pathname.slice(1))"
     )
-    assert links[:10] == ["index.html", "tutorial.html", *CHAPTERS]
+    assert links[:10] == ["", "tutorial.html", *CHAPTERS]
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -161,6 +162,7 @@ def test_a_chapter_has_open_code_a_printed_check_and_a_picture(visit, name):
     code = "\n".join(shown_code(page))
     assert "def " in code and "assert " in code and pictures(name)
     assert page.locator(".cell-output-stdout").count()
+    assert not page.eval_on_selector_all("div.sourceCode, div.sourceCode pre", TOO_WIDE)
     assert set(page.locator("main summary").all_inner_texts()) == {"Imports", "Code of this figure"}
 
 

@@ -86,7 +86,7 @@ def _about_groups(K: int, view: str, evidence: float, decided_by: str) -> Iterat
     if decided_by == "stability":
         yield "They are the split that holds up best however the columns are scaled."
     if decided_by == "stability" or decided_by and evidence > 1:
-        yield f"Beside a table without groups, the evidence for them is {strength}."
+        yield f"Compared with a table that has no groups, the evidence for them is {strength}."
     elif not decided_by and not np.isnan(evidence):  # as a model of an earlier release said
         yield f"The evidence for groups is {strength}: {evidence:.1f}, where 1 is the border."
 
@@ -109,7 +109,7 @@ def finding(model: Any) -> str:
     else:
         said = [*_about_subspaces(model.ranks_, model.affine_, evidence)]
     if decided_by == "agreement":
-        said.append("Fusion reached these clusters from unlike starts.")
+        said.append("Fusion reached the same clusters from different starts.")
     if share := model.wild_share_:
         amount = f"{share:.1%}" if share > WILD_SHARES[0] else "few or none"
         said.append(f"Columns count by their noise, and wild cells ({amount}) are set aside.")

@@ -66,7 +66,7 @@ TRIAL_COLUMNS = (70, 120)  # the entries that a row should keep, and the columns
 DECISIVE = 0.2  # a share of the neighbours' error that settles the matter
 LEAD = (0.85, 0.96)  # else, the shares of one subspace's error and of the mix's that it must beat
 
-# Do paths from unlike starts agree?
+# Do paths from different starts agree?
 AGREEMENT = 2 / 3  # the share of the starts' disagreement that must be gone at the ends
 POINT_PIECES = 12  # that each of them starts from
 POINT_RANK = 5  # the bound on a group's dimension
