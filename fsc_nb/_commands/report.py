@@ -42,8 +42,8 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CAPTION = (
     "Top left: each point is a row, placed near the rows that the fit found alike. Clear clusters "
     "are separate islands of one colour, and the distances between islands mean nothing. Top "
-    "right: how the clusters would split or merge. A long stretch without merges around the "
-    "dashed line means that their number is clear. Below: the table, sorted by cluster. Look for "
+    "right: how the clusters would split or merge. A long stretch without merges at the "
+    "marked level means that their number is clear. Below: the table, sorted by cluster. Look for "
     "columns that change colour from band to band, and for missing values that gather in one."
 )
 
