@@ -367,7 +367,7 @@ def plot_criteria(
         ax.axvline(path.n_clusters_, color="0.15", ls="--", lw=1)
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         return ax
-    ax = _axes(ax, xlabel="clusters", ylabel="criterion", xscale="log", yscale="log")
+    ax = _axes(ax, xlabel="clusters", ylabel="criterion", xscale="log", yscale="symlog")
     for k, (name, values) in enumerate({"AIC": path.aic, "BIC": path.bic}.items()):
         best = int(values.argmin())
         label = f"{name}, least at {path.n_clusters[best]}"
