@@ -92,14 +92,14 @@ def uniform_fusion(X: Floats, settings: Settings) -> Clustering:
     return Clustering(partition, fit, scaling, model.lam)
 
 # %% ../../nbs/estimators/06_presets.ipynb #c3dbe0a7
-_ROOM = 8  # the least number of columns of short rows, for each dimension of a subspace
+_ROOM = 8  # columns for each dimension of a subspace, if the table has that many
 
 
 def _short_rows(X: Floats, settings: Settings) -> tuple[Floats, Floats]:
     "The rows to fuse, and their graph."
     near, rank = find_neighbours(X, settings), settings.working_rank(X)
     graph = fuse_neighbours(X, near, settings._replace(lam=None)).graph
-    zeros = max(_ROOM * rank - near.rows.shape[1], 0) if near.whitened else 0
+    zeros = max(min(_ROOM * rank, X.shape[1]) - near.rows.shape[1], 0)
     return np.pad(near.rows, [(0, 0), (0, zeros)]), graph
 
 
