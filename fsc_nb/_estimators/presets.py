@@ -92,7 +92,7 @@ def uniform_fusion(X: Floats, settings: Settings) -> Clustering:
     return Clustering(partition, fit, scaling, model.lam)
 
 # %% ../../nbs/estimators/06_presets.ipynb #c3dbe0a7
-_ROOM = 8  # columns for each dimension of a subspace, if the table has that many
+_ROOM = 8  # the limit, in columns for each dimension of a subspace; it only saves time
 
 
 def _short_rows(X: Floats, settings: Settings) -> tuple[Floats, Floats]:
