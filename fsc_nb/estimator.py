@@ -149,7 +149,8 @@ rank_scores_ : (n_clusters, bound) array
 affinity_matrix_, sample_indices_ : (m, m) and (m,) arrays
     The graph that was cut, and its rows: all of them, or a sample if there are over 2,500.
 held_out_errors_ : DataFrame
-    Each column's root mean square error on held-out entries, beside that of its mean.
+    Each column's root mean square error on held-out entries, beside that of its mean on the
+    same entries. They are taken from rows like those with holes, and so may be harder than most.
 lam_ : float
     The fusion strength that was used.
 history_, n_iter_ : array and int
@@ -298,9 +299,11 @@ class FusionSubspaceClustering(_Base):
         return_std: bool = False,  # also return each entry's standard deviation, 0 where observed
         limits: Any = None,  # of censored holes: a number, a dict by column, (d,) or (n, d)
         max_uncertainty: float | None = None,  # see `SubspaceImputer`
+        min_value: Any = -np.inf,  # the least fill, for all columns or for each
+        max_value: Any = np.inf,  # the greatest
     ) -> Any:  # like `X`, or a pair of such
         "Fill the missing entries. Observed ones come back bit for bit."
-        return completed(self, X, return_std, limits, max_uncertainty)
+        return completed(self, X, return_std, limits, max_uncertainty, min_value, max_value)
 
     def summary(self) -> Summary:
         "What was found, what sets each cluster apart, and which columns' fills can be trusted."

@@ -45,7 +45,7 @@ sample_posterior : bool
     Whether to draw each row's holes at random, for multiple imputation. Every call of
     `transform` then gives another draw.
 min_value, max_value : number or (d,) array
-    Bounds on the fills, for all columns or for each.
+    Bounds on the fills, for all columns or for each. They replace the guessed ones above.
 add_indicator : bool
     Whether to append a 0/1 column for each column that had holes in `fit`.
 keep_empty_features : bool
@@ -74,7 +74,8 @@ max_uncertainty : float or None
 Attributes
 ----------
 held_out_errors_ : DataFrame
-    Each column's error on held-out entries, beside that of the column mean.
+    Each column's error on held-out entries, beside that of the column mean on the same entries.
+    They are taken from rows like those with holes, and so may be harder than most.
 indicator_ : MissingIndicator or None
     What gives the appended columns, if `add_indicator` is set.
 n_features_in_, feature_names_in_ : int and (d,) array
@@ -135,10 +136,15 @@ class SubspaceImputer(TransformerMixin, _Base):
         self,
         X: Any,  # (n, d) array, DataFrame or Dask array
         y: Any = None,  # ignored
+        limits: Any = None,  # ignored, so that a pipeline may pass them to every step
     ) -> Self:
         "Learn the models, and measure them on held-out entries."
         fit_imputer(self, X)
         return self
+
+    def fit_transform(self, X: Any, y: Any = None, limits: Any = None) -> Any:
+        "`fit` and then `transform`, on the same rows."
+        return imputed(self.fit(X), X, False, limits)
 
     def transform(
         self,

@@ -18,18 +18,20 @@ from .._runtime.blocks import Table, map_rows, sum_rows
 from fsc_nb._runtime.filling import (
     error_report,
     fill_rows,
-    warn_of_low_holes,
+    warn_of_censoring,
     with_caution,
 )
 from .._runtime.levels import as_frame, to_codes
 from fsc_nb._runtime.validation import (
     as_table,
+    check_limits,
     with_labels_of,
 )
 from ..core.arrays import Floats, Ints, Mask
 from ..core.model import TableModel, with_fills, with_fills_and_std
 from ..core.selection import count_parameters
 from ..core.threads import one_blas_thread
+from ..filling.filler import Filler
 from ..filling.saving import AnyFiller
 
 # %% ../../nbs/estimators/02_applying.ipynb #3a68c3c0
@@ -58,6 +60,11 @@ def by_blocks(model: Any, method: Callable[[TableModel, Floats], Any], X: Any) -
 def suspect_numbers(model: Any, X: Any) -> Any:
     "The suspect cells, in the shape and type of `X`. Text is never suspect."
     wild, coding = by_blocks(model, TableModel.suspects, X), model._coding
+    if isinstance(filler := fitted_filler(model), Filler):  # codes may have a cluster of their own
+        table = coded_table(model, X)
+        wild |= fill_rows(
+            filler.wild_cells, table, None, model._causes.timeline(X, table), model.n_jobs
+        )
     numbers = ~np.isin(np.arange(coding.d), list(coding.levels))
     return with_labels_of(wild[:, coding.first] & numbers, X)
 
@@ -99,24 +106,35 @@ def held_out_errors(model: Any) -> pd.DataFrame:
 
 # %% ../../nbs/estimators/02_applying.ipynb #0c48eefa
 def _fill_block(
-    estimates: Callable[..., Any], seen: Mask, with_std: bool, X: Floats, **known: Any
+    estimates: Callable[..., Any],
+    seen: Mask,
+    bounds: Floats,
+    with_std: bool,
+    X: Floats,
+    **known: Any,
 ) -> Floats:
     "A block with its holes filled; (n, 2, d) with standard deviations."
     fills, std = _on_seen_columns(partial(estimates, with_std=with_std, **known), seen, X)
+    fills = np.clip(fills, *bounds)
     return with_fills_and_std(X, fills, std) if with_std else with_fills(X, fills)
 
 
-def completed(model: Any, X: Any, return_std: bool, limits: Any, max_uncertainty: Any) -> Any:
+def completed(
+    model: Any, X: Any, return_std: bool, limits: Any, max_uncertainty: Any, low: Any, high: Any
+) -> Any:
     "What `complete` returns."
     table, coding = coded_table(model, X), model._coding
     limits = model._causes.limits(limits, X, (len(table), coding.d))
     limits = None if limits is None else limits[:, coding.origins]
     timeline, is_new = model._causes.timeline(X, table), callable(model._filler)
     numbers = ~np.isin(coding.origins, list(coding.levels))
-    filler = with_caution(fitted_filler(model) or model._model, max_uncertainty, numbers)
+    bounds = check_limits(low, high, coding.d)[:, coding.origins]
+    bounds, filler = np.where(numbers, bounds, [[-np.inf], [np.inf]]), fitted_filler(model)
+    filler = filler.allowing(bounds, numbers) if isinstance(filler, Filler) else filler
+    filler = with_caution(filler or model._model, max_uncertainty, numbers)
     if is_new:
-        warn_of_low_holes(model._filler)
-    fill = partial(_fill_block, filler.estimates, model._seen, return_std)
+        warn_of_censoring(model._filler)
+    fill = partial(_fill_block, filler.estimates, model._seen, bounds, return_std)
     both = fill_rows(fill, table, limits, timeline, model.n_jobs)
     filled, frame = both[:, 0] if return_std else both, as_frame(X, coding.levels)
     if frame is not None:

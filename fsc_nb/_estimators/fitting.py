@@ -68,7 +68,7 @@ def _filler_to_be(
     table: Table, found: TableFit, settings: Settings, causes: Causes, timeline: Timeline | None
 ) -> Callable[[], Filler]:
     "A function that fits the filler. It waits for its first use, since many fits need only labels."
-    rows, first = rows_to_store(table, found.statistics.per_row, settings.rng, timeline)
+    rows, first = rows_to_store(table, found.statistics.per_row, settings.rng, causes, timeline)
     model, search = found.model, found.partition.graph == "kernel"
     subspaces = search_subspaces if search else lambda *_: model
     return partial(

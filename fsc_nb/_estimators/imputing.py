@@ -28,7 +28,7 @@ from fsc_nb._runtime.filling import (
     fill_rows,
     rows_to_store,
     sides_of,
-    warn_of_low_holes,
+    warn_of_censoring,
     with_caution,
 )
 from fsc_nb._runtime.levels import (
@@ -88,16 +88,18 @@ def fit_imputer(imputer: Any, X: Any) -> None:
     series = find_series(imputer, X)
     rng, levels = check_seed(imputer.random_state), find_levels(X, series)
     table = _marked(imputer, as_table(to_codes(X, levels) if levels else X), levels)
-    check_limits(imputer.min_value, imputer.max_value, d := table.shape[1])
+    bounds = check_limits(imputer.min_value, imputer.max_value, d := table.shape[1])
     attributes, statistics = column_attributes(X, table), table_statistics(table, imputer.n_jobs)
     causes, groups = find_causes(imputer, X, d, levels, series), column_groups(levels, d)
     with progress(imputer.verbose) as report, one_blas_thread():
         report("models")
-        rows, first = rows_to_store(table, statistics.per_row, rng, causes.timeline(X, table))
+        rows, first = rows_to_store(
+            table, statistics.per_row, rng, causes, causes.timeline(X, table)
+        )
         filler = fit_filler(
             one_hot(rows, levels), search_subspaces, groups, sides_of(causes, groups), first
         )
-    warn_of_low_holes(filler)
+    warn_of_censoring(filler := filler.allowing(bounds[:, groups], ~np.isin(groups, list(levels))))
     seen = statistics.per_column > 0
     if not seen.all():
         names = attributes.get("feature_names_in_", [f"x{j}" for j in range(d)])

@@ -70,6 +70,20 @@ def stacked_columns(frame: pd.DataFrame) -> list[Any]:
         if 1 < count <= len(frame) / 3 and np.all(count == frame[name].nunique())
     ]
 
+# %% ../../nbs/runtime/09_causes.ipynb #88ce9876
+def _aligned(limits: Any, X: Any) -> Any:
+    "A column's limits in the order of the rows of `X`, if both have an index."
+    if not isinstance(limits, pd.Series) or not isinstance(X, pd.DataFrame):
+        return limits
+    if limits.index.equals(X.index):
+        return limits
+    if not limits.index.is_unique or not X.index.isin(limits.index).all():
+        raise ValueError(
+            "limits does not have one row for each label in the index of X. Give both the same "
+            "index, or pass limits.to_numpy() to match the rows by their places."
+        )
+    return limits.reindex(X.index)
+
 # %% ../../nbs/runtime/09_causes.ipynb #a5e02b1f
 _SIDES = {"left": 1, "right": -1, None: 0}
 
@@ -105,7 +119,10 @@ class Causes(NamedTuple):
         if self.sides is None:
             raise ValueError("limits needs a censored column. Fit with censored='left' or 'right'.")
         if isinstance(limits, pd.DataFrame | pd.Series | Mapping):
-            given = [(_place(key, X, shape[1], "limits"), own) for key, own in limits.items()]
+            given = [
+                (_place(key, X, shape[1], "limits"), _aligned(own, X))
+                for key, own in limits.items()
+            ]
             if free := [
                 place for place, own in given if not self.sides[place] and not np.all(pd.isna(own))
             ]:

@@ -23,6 +23,7 @@ from ..core.constants import LOW_HOLES, SAMPLE_ROWS, STORED_ENTRIES, STORED_ROWS
 from ..core.method import Method, Settings
 from ..core.model import TableModel
 from ..core.scaling import Scaling
+from ..core.threads import map_in_threads
 from ..filling.columns import fit_columns
 from ..filling.filler import Filler
 from ..filling.order import order_gain
@@ -32,10 +33,10 @@ _STRETCHES = 10
 
 
 def rows_to_store(
-    table: Table, counts: Ints, rng: Seed, timeline: Timeline | None = None
+    table: Table, counts: Ints, rng: Seed, causes: Causes, timeline: Timeline | None
 ) -> tuple[Floats, Mask | None]:
     "A copy of the rows that matter, or of a sample; and if they are in order, where series begin."
-    rows, first = timeline or (np.flatnonzero(counts), None)
+    rows, first = timeline or (np.flatnonzero(counts + bool(causes.sides)), None)
     most = int(np.clip(STORED_ENTRIES // table.shape[1], *STORED_ROWS))
     if len(rows) > most and first is None:
         rows = np.sort(np.random.default_rng(rng).choice(rows, most, replace=False))
@@ -72,6 +73,40 @@ def find_subspaces(
     (mean, std, own, *rest), mixture = fit_table(method, X / unit, Settings(rng=0), True).model
     return TableModel(Scaling(unit * mean, unit * std, unit * own, *rest), mixture)
 
+# %% ../../nbs/runtime/07_filling.ipynb #cdbe83e8
+_WINDOW_CELLS, _MARGIN = 2**17, 128
+
+
+def _longest_gap(table: Floats, rows: Ints) -> int:
+    "The most rows in succession that miss a column which is not empty."
+    seen = (np.flatnonzero(~np.isnan(column[rows])) for column in table.T)
+    return max(
+        (int(np.diff(t, prepend=0, append=len(rows)).max()) for t in seen if len(t)), default=0
+    )
+
+
+def _fill_in_order(
+    fill: Callable[..., Floats],
+    table: Floats,
+    limits: Floats | None,
+    timeline: Timeline,
+    n_jobs: int | None,
+) -> Floats:
+    (rows, first), step = timeline, max(_WINDOW_CELLS // table.shape[1], 2 * _MARGIN)
+    margin, starts = min(_MARGIN + _longest_gap(table, rows), step), range(0, len(rows), step)
+
+    def block(start: int) -> Floats:
+        window = slice(max(start - margin, 0), start + step + margin)
+        known = {} if limits is None else {"limits": limits[rows[window]]}
+        found = fill(table[rows[window]], first=np.r_[True, first[window][1:]], **known)
+        return found[start - window.start :][:step]
+
+    out = np.empty(0)
+    for start, part in zip(starts, map_in_threads(block, list(starts), n_jobs), strict=True):
+        out = out if start else np.empty((len(rows), *part.shape[1:]), part.dtype)
+        out[rows[start : start + step]] = part
+    return out
+
 # %% ../../nbs/runtime/07_filling.ipynb #eae1eff5
 def _beside(fill: Callable[..., Floats], joined: Floats) -> Floats:
     X, limits = np.hsplit(joined, 2)
@@ -87,8 +122,7 @@ def fill_rows(
 ) -> Table:
     "Apply `fill` to a whole table."
     if timeline:
-        own = None if limits is None else limits[timeline.rows]
-        return fill(table[timeline.rows], limits=own, first=timeline.first)[timeline.rows.argsort()]
+        return _fill_in_order(fill, table, limits, timeline, n_jobs)
     if limits is None:
         return map_rows(fill, table, n_jobs)
     joined: Table = np.hstack([table, limits.astype(table.dtype)])
@@ -126,22 +160,23 @@ def with_caution(filler: Any, max_uncertainty: Any, numbers: Mask) -> Any:
     return Cautious(filler, most, numbers)
 
 # %% ../../nbs/runtime/07_filling.ipynb #b2620235
-def warn_of_low_holes(filler: Any) -> None:
-    "Warn if the holes of a table that is not said to be censored lie where its values are low."
+def warn_of_censoring(filler: Any) -> None:
+    "Warn if a table is not said to be censored, and its holes lie where values are low, or high."
     if not isinstance(filler, Filler) or filler.sides.any() or filler.candidates.main:
         return
     rows, holes = filler.candidates.local.rows, filler.candidates.local.variances > 0
     gappy = (holes & filler.candidates.columns.seen).sum(0) >= 3
-    depth = -(rows * holes).sum(0)[gappy] / holes.sum(0)[gappy]
-    chance = 3 / np.sqrt(max(holes[:, gappy].any(1).sum(), 1))
-    if len(depth) > 1 and np.quantile(depth, 0.25) > max(LOW_HOLES, chance):
-        warnings.warn(
-            "The holes lie where the other columns predict low values. If values are missing "
-            "because they are low, as under a detection limit, the fills are too high: pass "
-            "censored='left', or --censored left to the command.",
-            DataWarning,
-            stacklevel=3,
-        )
+    height = (rows * holes).sum(0)[gappy] / holes.sum(0)[gappy]
+    least = max(LOW_HOLES, 3 / np.sqrt(max(holes[:, gappy].any(1).sum(), 1)))
+    for sign, (where, wrong, side) in (-1, ("low", "high", "left")), (1, ("high", "low", "right")):
+        if len(height) > 1 and np.quantile(sign * height, 0.25) > least:
+            warnings.warn(
+                f"The holes lie where the other columns predict {where} values. If values are "
+                f"missing because they are {where}, as beyond the range of an instrument, the fills "
+                f"are too {wrong}: pass censored='{side}', or --censored {side} to the command.",
+                DataWarning,
+                stacklevel=3,
+            )
 
 
 def gain_from_order(X: pd.DataFrame) -> float:

@@ -18,7 +18,7 @@ from .columns import Columns
 from .context import Context
 from .local import LocalModels
 from .normal import Factors, Normal, fit_factors, fit_normal
-from .scales import Scale, fit_scale
+from .scales import Scale, fit_scale, with_hidden_tails
 from .series import Chain, Level, fit_chain, fit_level
 
 # %% ../../nbs/filling/13_candidates.ipynb #bfdb1d52
@@ -53,6 +53,10 @@ class Member(NamedTuple):
         "(2, n, d): the means and variances of the holes of `Z`, which is on this scale."
         return np.dstack([part.estimates(*piece) for part, piece in self._each(Z, context)])
 
+    def asked(self, X: Floats, context: Context) -> Floats:
+        "The same for rows in the table's units."
+        return self.estimates(self.scale.apply(X), context)
+
     def refitted(self, Z: Floats, context: Context, effort: float = 1) -> Self:
         "The same kind of model for other rows, which are on this scale."
         return self._replace(
@@ -76,15 +80,20 @@ def members_on(X: Floats, context: Context, scale: Scale) -> list[Member]:
     return members
 
 # %% ../../nbs/filling/13_candidates.ipynb #89f975d6
-def fit_members(X: Floats, context: Context, groups: Ints, offsets: Floats) -> list[Member]:
-    "Each kind of model with logarithms, if any column has an offset, and then without."
+def fit_members(
+    X: Floats, context: Context, groups: Ints, offsets: Floats
+) -> tuple[list[Member], list[Floats]]:
+    "Each kind of model with logarithms, if there are any, and then without; and their estimates."
     plain = members_on(X, context, own := fit_scale(X, groups, 0 * offsets))
+    found = [member.asked(X, context) for member in plain]
+    offsets, tail = with_hidden_tails(X, np.isnan(X) & (context.side < 0), offsets)
     if not offsets.any():
-        return plain
-    fills = own.mean + own.unit * plain[0].estimates(own.apply(X), context)[0]
-    knee = np.where(np.isnan(X), fills, X).max(0, initial=0)
-    bent = members_on(X, context, fit_scale(X, groups, offsets)._replace(knee=knee))
-    return [member for pair in zip(bent, plain, strict=True) for member in pair]
+        return plain, found
+    knee = np.where(np.isnan(X), own.mean + own.unit * found[0][0], X).max(0, initial=0)
+    bent = members_on(X, context, fit_scale(X, groups, offsets)._replace(knee=np.fmax(knee, tail)))
+    pairs = zip((member.asked(X, context) for member in bent), found, strict=True)
+    members = [member for pair in zip(bent, plain, strict=True) for member in pair]
+    return members, [moments for pair in pairs for moments in pair]
 
 # %% ../../nbs/filling/13_candidates.ipynb #a9994a12
 def in_standard_units(columns: Columns, column: Ints, scale: Scale, moments: Floats) -> Floats:
@@ -116,10 +125,19 @@ class Candidates(NamedTuple):
         "The place of the main model among the members."
         return next((i for i, m in enumerate(self.members) if isinstance(m.parts[0], Chain)), 0)
 
-    def estimates(self, X: Floats, context: Context, wanted: Mask) -> Floats:
+    def estimates(
+        self,
+        X: Floats,
+        context: Context,
+        wanted: Mask,
+        known: list[Floats] | None = None,  # the members' own estimates, if they are at hand
+    ) -> Floats:
         "(2, models, wanted holes): each model's means and variances, in standard units."
         (row, column), rows, count = np.nonzero(wanted), wanted.any(1), len(self.members)
-        own = [(m.scale, m.estimates(m.scale.apply(X), context)[:, wanted]) for m in self.members]
+        asked = known or (member.asked(X, context) for member in self.members)
+        own = [
+            (m.scale, moments[:, wanted]) for m, moments in zip(self.members, asked, strict=True)
+        ]
         scale, host = own[self.host]
         Z = scale.apply(X)
         local = self.local.estimates(Z[rows])[:, :, wanted[rows]]

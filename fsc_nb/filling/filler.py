@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..core.arrays import TINY, Floats, Ints, Mask, split_missing
+from ..core.constants import RANGE_MARGIN
 from ..core.model import TableModel
 from .blending import blended
 from .candidates import Candidates, Member
@@ -18,6 +19,9 @@ from .columns import Columns
 from .context import Context, make_context
 from .gaussians import Gaussians
 from .relations import onto_relations
+from .series import Chain
+from .shifts import Shifts
+from .unusual import Usual
 
 # %% ../../nbs/filling/04_filler.ipynb #898a00cf
 def determined(X: Floats, model: TableModel) -> Mask:
@@ -70,6 +74,24 @@ def _standard_draw(
         draw += (twin.estimates(Z, context)[0] - mean) / np.sqrt(variance + 1e-12)
     return draw
 
+# %% ../../nbs/filling/04_filler.ipynb #f84eb27b
+def _in_range(X: Floats, columns: Columns) -> Floats:
+    "`X` clipped to the fitted range."
+    box = columns.mean + columns.unit * (columns.extremes + [[-RANGE_MARGIN], [RANGE_MARGIN]])
+    return np.clip(X, *np.clip(box, *columns.bounds))
+
+
+def _carried(excess: Floats, context: Context, candidates: Candidates, usual: Usual) -> Floats:
+    "(n, d): the excess of each hole, from that of the entries. Both are in standard units."
+    found, rows = np.zeros(excess.shape), (np.abs(excess) > 0).any(1)
+    if rows.any() and candidates.main:
+        chain = [m for m in candidates.members if isinstance(m.parts[0], Chain)][-1]
+        walk = chain._replace(parts=[part.as_walk() for part in chain.parts])
+        return walk.estimates(excess, context)[0]
+    if rows.any():
+        found[rows] = usual.carried(excess[rows])
+    return found
+
 # %% ../../nbs/filling/04_filler.ipynb #3de8c386
 class Filler(NamedTuple):
     "All that is needed to fill a block of rows."
@@ -84,6 +106,27 @@ class Filler(NamedTuple):
     sides: Ints  # (d,) on which each column is censored
     twin: Member | None = None  # for one draw
     shares: Floats | float = 1  # (d,) factors on a `share` under 1
+    usual: Usual | None = None  # None in a file of format 5 or 6
+    shifts: Shifts | None = None
+
+    def wild_cells(self, X: Floats, first: Mask | None = None) -> Mask:
+        "The extreme values that nothing bears out."
+        columns, first = self.candidates.columns, make_context(X.shape, first=first).first
+        extreme = np.isnan(columns.sound(X)) & ~np.isnan(X) & columns.seen
+        Z = columns.standardised(X)
+        return self.usual.wild_cells(Z, extreme, first) if self.usual else extreme
+
+    def allowing(self, bounds: Floats, numbers: Mask) -> Self:
+        "The same, with guessed bounds that reach as far as those of these (2, d) that are finite."
+        columns, given = (
+            self.candidates.columns,
+            np.where(np.isfinite(bounds) & numbers, bounds, np.nan),
+        )
+        wider = np.array(
+            [np.fmin(columns.bounds[0], given[0]), np.fmax(columns.bounds[1], given[1])]
+        )
+        candidates = self.candidates._replace(columns=columns._replace(bounds=wider))
+        return self._replace(candidates=candidates)
 
     def for_one_draw(self, rng: np.random.Generator) -> Self:
         "The same, with a twin from a bootstrap sample."
@@ -93,12 +136,19 @@ class Filler(NamedTuple):
         host = self.candidates.members[self.candidates.host]
         return self._replace(twin=host.refitted(Z, context))
 
-    def _blend(self, X: Floats, context: Context, wanted: Mask) -> Floats:
-        "(2, wanted holes): the candidates' fills and deviations, in standard units."
-        column = np.nonzero(wanted)[1]
-        mean, std = blended(self.weights[:, column], *self.candidates.estimates(X, context, wanted))
-        factor = np.maximum(self.factors[0, column], context.side[wanted] != 0)
-        return np.array([mean, std * factor])
+    def _blend(self, X: Floats, context: Context, wanted: Mask, rng: Any) -> Floats:
+        "(3, wanted holes): the candidates' part of `_moments`."
+        (row, column), columns = np.nonzero(wanted), self.candidates.columns
+        given = _in_range(X, columns) if self.usual else X, context
+        mean, std = blended(self.weights[:, column], *self.candidates.estimates(*given, wanted))
+        std *= np.maximum(self.factors[0, column], context.side[wanted] != 0)
+        draw = _standard_draw(*given, self.candidates, self.twin, rng)[wanted] if rng else 0 * std
+        if self.usual:
+            Z = columns.standardised(X)
+            excess = Z - columns.standardised(given[0])
+            carried = _carried(excess, context, self.candidates, self.usual)[wanted]
+            mean, std = mean + carried, std * np.hypot(self.usual.widening(Z)[row], carried)
+        return np.array([mean, std, draw])
 
     def _moments(self, X: Floats, context: Context, wanted: Mask, rng: Any) -> Floats:
         "(3, n, d) in standard units: the fills, their deviations, and how far each is drawn."
@@ -108,9 +158,7 @@ class Filler(NamedTuple):
         rest = wanted & ~(placed & (self.share == 1))[:, None]
         if rest.any():
             rows = rest.any(1) | bool(self.candidates.main)  # in time order, every row has a say
-            given = X[rows], context.part(rows)
-            found[:2, rest] = self._blend(*given, rest[rows])
-            draw[rows] = _standard_draw(*given, self.candidates, self.twin, rng) if rng else 0
+            found[:, rest] = self._blend(X[rows], context.part(rows), rest[rows], rng)
         if model and placed.any():
             own, own_std = subspace_estimates(X[placed], model, columns, self.share == 1)
             if self.share < 1:
@@ -122,6 +170,26 @@ class Filler(NamedTuple):
                 draw[placed] = subspace_draw(X[placed], model, rng) if rng else 0
         return found
 
+    def _in_units(self, X: Floats, context: Context, holes: Mask, rng: Any) -> list[Floats]:
+        "The same in the table's units, with each row's shift taken out and put back."
+        columns, shifts = self.candidates.columns, self.shifts
+        amounts = shifts.of_rows(holes) if shifts else 0
+        plain = shifts.added(X, -amounts) if shifts else X
+        mean, std, draw = self._moments(plain, context, holes & columns.seen, rng)
+        fills, std = columns.mean + columns.unit * mean, columns.unit * std
+        if shifts and self.usual:
+            fills, std = (
+                shifts.added(fills, amounts),
+                std * self.usual.widening(columns.standardised(X))[:, None],
+            )
+        return [fills, std, draw]
+
+    def _guessed(self, X: Floats, first: Mask | None) -> Floats:
+        bounds = self.candidates.columns.bounds
+        crossed = ((X < bounds[0]) | (X > bounds[1])) & bool(self.usual)
+        free = crossed.any(1 if first is None else 0, keepdims=True)
+        return np.where(free, [[[-np.inf]], [[np.inf]]], bounds[:, None])
+
     def estimates(
         self,
         X: Floats,  # (n, d)
@@ -132,12 +200,11 @@ class Filler(NamedTuple):
     ) -> tuple[Floats, Floats]:
         "Each hole's fill and standard deviation, in the table's units."
         columns, holes = self.candidates.columns, np.isnan(X)
-        X = columns.sound(X)
+        X = np.where(self.wild_cells(X, first) | ~columns.seen, np.nan, X)
         X = self.subspaces.sound(X) if self.subspaces else X
         context = make_context(X.shape, self.sides, limits, first).excusing(np.isnan(X) & ~holes)
-        mean, std, draw = self._moments(X, context, holes & columns.seen, rng)
-        bounds = _bounds(columns, context)
-        fills, std = np.clip(columns.mean + columns.unit * mean, *bounds), columns.unit * std
+        fills, std, draw = self._in_units(X, context, holes, rng)
+        fills = np.clip(fills, *(bounds := _bounds(self._guessed(X, first), context)))
         if rng:
             fills = np.clip(self.candidates.scale.draw(fills, std, draw), *bounds)
         if len(self.relations):
@@ -147,8 +214,8 @@ class Filler(NamedTuple):
         return np.clip(fills, *bounds), np.where(columns.seen, std, columns.unit.max())
 
 # %% ../../nbs/filling/04_filler.ipynb #9cdc2721
-def _bounds(columns: Columns, context: Context) -> Floats:
+def _bounds(own: Floats, context: Context) -> Floats:
     "(2, n, d): the least and the greatest fill of each cell. A known limit overrules the column's."
     floor, ceiling = np.where([context.side < 0, context.side > 0], context.limit, np.nan)
-    low, high = np.fmax(columns.bounds[0], floor), np.fmin(columns.bounds[1], ceiling)
+    low, high = np.fmax(own[0], floor), np.fmin(own[1], ceiling)
     return np.array([np.fmin(low, ceiling), np.fmax(high, floor)])

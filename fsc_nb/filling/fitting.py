@@ -13,26 +13,36 @@ import numpy as np
 
 from ..core.arrays import TINY, Floats, Ints, Mask
 from fsc_nb.core.constants import (
+    FULL_EFFORT_COLUMNS,
+    INITIAL_STEPS,
     LEAST_SHARE,
     LOCAL_ROUNDS,
+    STORED_ENTRIES,
     SUBSPACE_ERROR,
     SUBSPACE_LEAD,
     TRIAL_EFFORT,
     WIDTHS,
 )
-from ..core.mixture import fit_mixture
+from ..core.mixture import fit_mixture, initial_mixture
 from ..core.model import TableModel
 from .blending import blend_weights, blended, column_blends, interval_factors
 from .candidates import Candidates, Member, fit_members, in_standard_units
 from .columns import Columns, fit_columns
 from .context import Context, make_context
 from .filler import Filler, determined, subspace_estimates, within_reach
-from .held_out import hold_out, log_odds
+from .held_out import blocks_of_holes, hold_out, log_odds
 from .local import fit_local
 from .relations import find_relations
 from .scales import Scale, choose_offsets
+from .shifts import Shifts, find_shifts
+from .unusual import Usual, fit_usual
 
 # %% ../../nbs/filling/05_fitting.ipynb #3ee60afb
+def _steps(count: int, X: Floats) -> int:
+    "Fewer steps for a very wide table. They cost more there, and its long rows need fewer."
+    return min(count, count * FULL_EFFORT_COLUMNS // X.shape[1])
+
+
 class _Trials(NamedTuple):
     "What the candidates made of some entries, in standard units."
 
@@ -44,47 +54,48 @@ class _Trials(NamedTuple):
         return blended(weights[:, self.column], *self.found)
 
 
-def _with_local(
-    X: Floats, context: Context, columns: Columns, members: list[Member], host: int, rounds: int
-) -> Candidates:
-    "The members, and local models that start from their host's fills."
-    Z = members[host].scale.apply(X)
-    mean, variance = members[host].estimates(Z, context)
-    return Candidates(columns, members, fit_local(Z, mean, variance, rounds), host)
+class _Table(NamedTuple):
+    "A table without its extreme values, and the members fitted to it."
 
-
-class _Fold(NamedTuple):
-    "A table without some entries, and the members fitted to it."
-
-    held: Mask
     X: Floats
     context: Context
+    columns: Columns
     members: list[Member]
+    found: list[Floats]  # each member's (2, n, d) estimates
 
-    def fills(self, place: int, columns: Columns) -> Floats:
-        "One member's fills of the held-out entries, in standard units."
-        member = self.members[place]
-        moments = member.estimates(member.scale.apply(self.X), self.context)[:, self.held]
-        return in_standard_units(columns, np.nonzero(self.held)[1], member.scale, moments)[0]
+    def completed(self, place: int) -> Floats:
+        "The rows on one member's scale, with its fills."
+        Z = self.members[place].scale.apply(self.X)
+        return np.where(np.isnan(Z), self.found[place][0], Z)
+
+    def without(self, held: Mask) -> "_Table":
+        "The same without these entries, and with the members fitted again."
+        X, context = np.where(held, np.nan, self.X), self.context.excusing(held)
+        members = [m.refitted(m.scale.apply(X), context, TRIAL_EFFORT) for m in self.members]
+        return _Table(X, context, self.columns, members, [m.asked(X, context) for m in members])
+
+    def fills(self, place: int, wanted: Mask) -> Floats:
+        "One member's fills of some holes, in standard units."
+        scale, moments = self.members[place].scale, self.found[place][:, wanted]
+        return in_standard_units(self.columns, np.nonzero(wanted)[1], scale, moments)[0]
+
+    def candidates(self, host: int, rounds: int) -> Candidates:
+        "The members, and local models that start from their host's fills."
+        Z, rounds = self.members[host].scale.apply(self.X), _steps(rounds, self.X)
+        return Candidates(self.columns, self.members, fit_local(Z, *self.found[host], rounds), host)
+
+    def estimates(self, candidates: Candidates, wanted: Mask) -> Floats:
+        return candidates.estimates(self.X, self.context, wanted, self.found)
 
 # %% ../../nbs/filling/05_fitting.ipynb #1d954496
-def _try_candidates(
-    X: Floats, context: Context, masks: list[Mask], columns: Columns, members: list[Member]
-) -> tuple[_Trials, int]:
-    "The trials of these members and of local models beside them; and the local models' host."
-    Z, folds, host = columns.standardised(X), [], 0
-    for held in masks:
-        reduced, known = np.where(held, np.nan, X), context.excusing(held)
-        again = [m.refitted(m.scale.apply(reduced), known, TRIAL_EFFORT) for m in members]
-        folds.append(_Fold(held, reduced, known, again))
+def _try_candidates(table: _Table, masks: list[Mask]) -> tuple[_Trials, int]:
+    "The trials of the members and of local models beside them; and the local models' host."
+    Z, folds, host = table.columns.standardised(table.X), [(table.without(m), m) for m in masks], 0
     truth = np.hstack([Z[held] for held in masks])
-    if members[0].scale.offset.any():
-        fills = [np.hstack([fold.fills(place, columns) for fold in folds]) for place in (0, 1)]
+    if table.members[0].scale.offset.any():
+        fills = [np.hstack([fold.fills(place, held) for fold, held in folds]) for place in (0, 1)]
         host = int(blend_weights(fills - truth, np.ones(len(truth))).argmax())
-    found = [
-        _with_local(reduced, known, columns, again, host, 1).estimates(reduced, known, held)
-        for held, reduced, known, again in folds
-    ]
+    found = [fold.estimates(fold.candidates(host, 1), held) for fold, held in folds]
     return _Trials(np.dstack(found), truth, np.nonzero(masks)[2]), host
 
 # %% ../../nbs/filling/05_fitting.ipynb #baedb634
@@ -101,9 +112,9 @@ def _try_subspaces(X: Floats, folds: list[Mask], model: TableModel, columns: Col
         usable = ~np.isnan(reduced).all(1)
         present, own = np.unique(labels[usable], return_inverse=True)
         scaled = model.scaling.apply(reduced[usable])
-        fit = fit_mixture(
-            scaled, own, ranks.max(), _TRIAL_STEPS, limits=ranks[present], uneven=uneven
-        )
+        start = initial_mixture(scaled, own, ranks.max(), _steps(INITIAL_STEPS, X), ranks[present])
+        steps = max(_steps(_TRIAL_STEPS, X), 2)
+        fit = fit_mixture(scaled, own, ranks.max(), steps, uneven=uneven, start=start)
         mean, std = subspace_estimates(
             reduced[rows], model._replace(mixture=fit.model), columns, True
         )
@@ -158,10 +169,13 @@ def _column_errors(fills: Floats, trials: _Trials, columns: Columns, groups: Int
     return errors
 
 
-def _real_holes(X: Floats, context: Context, candidates: Candidates) -> _Trials:
+def _real_holes(table: _Table, candidates: Candidates, widening: Floats) -> _Trials:
     "What the candidates make of the holes in a sample of the rows."
-    wanted = np.isnan(X) & (np.random.default_rng(0).permutation(len(X)) < _SAMPLED_ROWS)[:, None]
-    return _Trials(candidates.estimates(X, context, wanted), X[wanted], np.nonzero(wanted)[1])
+    (n, d), X = table.X.shape, table.X
+    sampled = np.random.default_rng(0).permutation(n) < min(_SAMPLED_ROWS, STORED_ENTRIES / d)
+    row, column = np.nonzero(wanted := np.isnan(X) & sampled[:, None])
+    mean, variance = table.estimates(candidates, wanted)
+    return _Trials(np.array([mean, variance * widening[row] ** 2]), X[wanted], column)
 
 
 def _hardness(held: _Trials, real: _Trials, weights: Floats, groups: Ints) -> Floats:
@@ -195,83 +209,151 @@ def _relations(Z: Floats, members: list[Member]) -> Floats:
     return find_relations(Z, model.covariance) if narrow else np.empty((0, Z.shape[1] + 1))
 
 
-def _untested(X: Floats, columns: Columns, groups: Ints, context: Context, sides: Ints) -> Filler:
+def _untested(table: _Table, sides: Ints) -> Filler:
     "The filler of a table with too few entries to hold any out: the one Gaussian alone."
-    d = X.shape[1]
-    members = fit_members(X, context, groups, np.zeros(d))
-    candidates = _with_local(X, context, columns, members, 0, 0)
-    weights = np.eye(len(members) + len(WIDTHS) + 1)[:, [candidates.main] * d]
+    candidates, d = table.candidates(0, 0), table.X.shape[1]
+    weights = np.eye(len(table.members) + len(WIDTHS) + 1)[:, [candidates.main] * d]
     factors, errors = np.ones((2, d)), np.full((2, d), np.nan)
     return Filler(candidates, weights, None, 0.0, factors, errors, np.empty((0, d + 1)), sides)
 
 # %% ../../nbs/filling/05_fitting.ipynb #b23c045c
+def _prepared(X: Floats, context: Context, groups: Ints) -> _Table:
+    "Set the extreme values aside, and fit the members."
+    offsets = choose_offsets(fit_columns(X, groups).sound(X))
+    columns = fit_columns(X, groups, offsets)
+    sound = columns.sound(X)
+    context = context.excusing(np.isnan(sound) & ~np.isnan(X))
+    return _Table(sound, context, columns, *fit_members(sound, context, groups, offsets))
+
+
+def _unshifted(table: _Table, groups: Ints) -> tuple[_Table, Shifts | None]:
+    "The table without the shifts of its batches. Limits and order leave no room for any."
+    X, context, columns, (first, *_), _ = table
+    if context.side.any() or not context.first.all():
+        return table, None
+    holes, movable = np.isnan(X), (columns.unit > 0) & (columns.bounds[1] > 1)
+    shifts = find_shifts(
+        table.completed(0), holes, blocks_of_holes(holes, groups), first.scale, movable
+    )
+    if not shifts:
+        return table, None
+    X = shifts.added(X, -shifts.of_rows(holes))
+    return _Table(X, context, columns, *fit_members(X, context, groups, first.scale.offset)), shifts
+
+
+def _usual(table: _Table) -> Usual:
+    "The model of the usual rows, from the fills of the one Gaussian without logarithms."
+    columns, plain = table.columns, int(table.members[0].scale.offset.any())
+    Z, own = columns.standardised(table.X), table.members[plain].scale
+    completed = columns.standardised(own.mean + own.unit * table.completed(plain))
+    return fit_usual(Z, completed, columns.standardised(0 * columns.mean))
+
+# %% ../../nbs/filling/05_fitting.ipynb #55c4337a
+class _Choice(NamedTuple):
+    "The blend of the candidates, and the trials that chose it."
+
+    folds: list[Mask]
+    trials: _Trials
+    host: int
+    weights: Floats  # (candidates, d)
+    importance: Floats  # (entries,)
+    leverage: Floats  # (entries,)
+    fills: Floats  # (entries,)
+    std: Floats  # (entries,)
+
+
+def _choose(table: _Table, groups: Ints, sides: Ints, ordered: bool) -> _Choice | None:
+    "The best blend of the candidates, or None if no entry can be held out."
+    holes = np.isnan(table.X)
+    odds = log_odds(table.found[0][0], holes)
+    if not (folds := list(hold_out(holes, groups, odds * (sides == 0), ordered))):
+        return None
+    trials, host = _try_candidates(table, folds)
+    importance = holes.mean(0)[trials.column] + 0.02
+    weights = column_blends(trials.found[0] - trials.truth, importance, trials.column, len(groups))
+    fills, std = trials.blend(weights)
+    leverage = _leverage(fills, trials.column, table.columns, table.members[0].scale)
+    return _Choice(folds, trials, host, weights, importance, leverage, fills, std)
+
+# %% ../../nbs/filling/05_fitting.ipynb #837b4f07
+class _Subspaces(NamedTuple):
+    "What the subspaces add to the blend."
+
+    fills: Floats  # (entries,) of the held-out entries, with them
+    share: float = 0.0
+    shares: Floats | float = 1.0  # (d,)
+    factors: Floats | float = 1.0  # (d,) on their standard deviations
+
+
+def _weigh_subspaces(table: _Table, choice: _Choice, model: TableModel, groups: Ints) -> _Subspaces:
+    (_, truth, column), fills, columns = choice.trials, choice.fills, table.columns
+    own, std, placed = _try_subspaces(table.X, choice.folds, model, columns)
+    clipped = within_reach(own, fills, columns.extremes[:, column])
+    placed = (columns.unit[column] > 0) & (placed > 0)
+    misses = (np.array([fills, own, clipped]) - truth)[:, placed]
+    share = _share(misses * choice.leverage[placed], choice.importance[placed])
+    shares = _level_shares(misses, column[placed], groups, share)
+    mixed = own if share == 1 else fills + share * shares[column] * (clipped - fills)
+    factors = interval_factors(misses[1] / (std[placed] + TINY), column[placed], len(groups))
+    # Exact fills say nothing of undetermined ones, so no factor narrows an interval.
+    return _Subspaces(np.where(placed, mixed, fills), share, shares, np.maximum(factors, 1))
+
+# %% ../../nbs/filling/05_fitting.ipynb #0675644c
+def _measured(
+    table: _Table, choice: _Choice, added: _Subspaces, groups: Ints, sides: Ints, widening: Floats
+) -> Filler:
+    "The filler with this blend, its intervals and its held-out errors."
+    trials, columns, alone = choice.trials, table.columns, added.share == 1
+    ratios = ((choice.fills if alone else added.fills) - trials.truth) / (choice.std + TINY)
+    varies = columns.unit[trials.column] > 0
+    factors = interval_factors(ratios[varies], trials.column[varies], len(groups))
+    errors = np.array(
+        [_column_errors(F, trials, columns, groups) for F in (added.fills, 0 * ratios)]
+    )
+    errors[0] /= np.where(sides, np.minimum(factors, 1), 1)  # as wide as their intervals
+    # Where the subspaces fill alone, the local models serve only the barest rows.
+    candidates = table.candidates(choice.host, 0 if alone else LOCAL_ROUNDS)
+    errors *= _hardness(trials, _real_holes(table, candidates, widening), choice.weights, groups)
+    both = np.array(np.broadcast_arrays(factors, added.factors))
+    relations = _relations(columns.standardised(table.X), table.members)
+    return Filler(
+        candidates,
+        choice.weights,
+        None,
+        added.share,
+        both,
+        errors,
+        relations,
+        sides,
+        None,
+        added.shares,
+    )
+
+# %% ../../nbs/filling/05_fitting.ipynb #f160ba07
 def fit_filler(
     X: Floats,  # (n, d), NaN where missing
     subspaces: Callable[[Floats, float, float], TableModel | None],  # see above
     groups: Ints | None = None,  # (d,), the same for the 0/1 columns of one categorical column
     sides: Ints | None = None,  # (d,), see `make_context`
     first: Mask | None = None,  # (n,), see `make_context`
-    wild: Mask | None = None,  # (n, d), the subspaces' wild cells, once they are known
 ) -> Filler:
     "The best blend for this table, with its intervals and its held-out errors."
-    d, given = X.shape[1], X
-    groups, sides = (
-        np.arange(d) if groups is None else groups,
-        np.zeros(d, int) if sides is None else sides,
-    )
-    X = X if wild is None else np.where(wild, np.nan, X)
-    offsets = choose_offsets(fit_columns(X, groups).sound(X))
-    columns = fit_columns(X, groups, offsets)
-    X = columns.sound(X)
-    holes = np.isnan(X)
-    context = make_context(X.shape, sides, first=first).excusing(holes & ~np.isnan(given))
-    members = fit_members(X, context, groups, offsets)
-    scale = members[0].scale
-    odds = log_odds(members[0].estimates(scale.apply(X), context)[0], holes)
-    folds = list(hold_out(holes, groups, odds * (sides == 0), first is not None))
-    if not folds:
-        return _untested(X, columns, groups, context, sides)
-    trials, host = _try_candidates(X, context, folds, columns, members)
-    importance = holes.mean(0)[trials.column] + 0.02
-    weights = column_blends(trials.found[0] - trials.truth, importance, trials.column, d)
-    fills, std = trials.blend(weights)
-    factors, share, shares, reported = np.ones((2, d)), 0.0, np.ones(d), fills
-    varies, leverage = (
-        columns.unit[trials.column] > 0,
-        _leverage(fills, trials.column, columns, scale),
-    )
-    if model := subspaces(X, *_signs(fills, trials, leverage)):
-        if model.scaling.wild and wild is None:  # start again, without the wild cells
-            wild = np.isnan(model.sound(X)) & ~holes
-            return fit_filler(given, lambda *_: model, groups, sides, first, wild)._replace(
-                subspaces=model
-            )
-        own, own_std, placed = _try_subspaces(X, folds, model, columns)
-        clipped = within_reach(own, fills, columns.extremes[:, trials.column])
-        placed = varies & (placed > 0)
-        misses = (np.array([fills, own, clipped]) - trials.truth)[:, placed]
-        share = _share(misses * leverage[placed], importance[placed])
-        factors[1] = interval_factors(
-            misses[1] / (own_std[placed] + TINY), trials.column[placed], d
-        )
-        factors[1] = np.maximum(factors[1], 1)  # exact fills say nothing of undetermined ones
-        shares = _level_shares(misses, trials.column[placed], groups, share)
-        mixed = fills + share * shares[trials.column] * (clipped - fills)
-        reported = np.where(placed, own if share == 1 else mixed, fills)
-    ratios = ((fills if share == 1 else reported) - trials.truth) / (std + TINY)
-    factors[0] = interval_factors(ratios[varies], trials.column[varies], d)
-    errors = np.array([_column_errors(F, trials, columns, groups) for F in (reported, 0 * fills)])
-    errors[0] /= np.where(sides, np.minimum(factors[0], 1), 1)  # as wide as their intervals
-    rounds = 0 if share == 1 else LOCAL_ROUNDS  # then they serve only the barest rows
-    candidates = _with_local(X, context, columns, members, host, rounds)
-    return Filler(
-        candidates,
-        weights,
-        model if share else None,
-        share,
-        factors,
-        errors * _hardness(trials, _real_holes(X, context, candidates), weights, groups),
-        _relations(columns.standardised(X), members),
-        sides,
-        shares=shares,
-    )
+    groups = np.arange(X.shape[1]) if groups is None else groups
+    sides = np.zeros(X.shape[1], int) if sides is None else sides
+    context, ordered = make_context(X.shape, sides, first=first), first is not None
+    table, shifts = _unshifted(given := _prepared(X, context, groups), groups)
+    choice, model = _choose(table, groups, sides, ordered), None
+    if choice and not shifts:
+        model = subspaces(table.X, *_signs(choice.fills, choice.trials, choice.leverage))
+    if model and model.scaling.wild:  # the candidates are tried again without the wild cells
+        wild = np.isnan(model.sound(table.X)) & ~np.isnan(table.X)
+        table = given = _prepared(np.where(wild, np.nan, X), context.excusing(wild), groups)
+        choice = _choose(table, groups, sides, ordered)
+    usual = _usual(table)
+    if not choice:
+        return _untested(table, sides)._replace(usual=usual, shifts=shifts)
+    added = _weigh_subspaces(table, choice, model, groups) if model else _Subspaces(choice.fills)
+    widening = usual.widening(table.columns.standardised(given.X))
+    kept = model if model and (added.share or model.scaling.wild) else None
+    filler = _measured(table, choice, added, groups, sides, widening)
+    return filler._replace(subspaces=kept, usual=usual, shifts=shifts)

@@ -41,7 +41,8 @@ class Gaussians(NamedTuple):
 
     def conditional_variance(self, mask: Floats) -> Floats:
         left, A, right = self._system(mask)
-        form = np.einsum("nkd,nkd->nd", left, np.linalg.solve(A, left))
+        half = np.linalg.inv(np.linalg.cholesky(A)) @ left
+        form = np.einsum("nkd,nkd->nd", half, half)
         spread = form if right.size else np.square(self.factor).sum(1) - form
         return self.noise + np.maximum(spread, 0)
 

@@ -17,11 +17,13 @@ from .filler import Filler
 from .local import LocalModels
 from .older import Committee, OlderFiller, committee_from_state, older_from_state
 from .scales import Scale
+from .shifts import Shifts
+from .unusual import Usual
 
 # %% ../../nbs/filling/15_saving.ipynb #03e6af01
 AnyFiller = Filler | OlderFiller | Committee
 _CLASSES = Filler, Candidates, Member, Scale, Columns, LocalModels, TableModel, Scaling, Mixture
-_KINDS = {kind.__name__: kind for kind in (*_CLASSES, *get_args(Model))}
+_KINDS = {kind.__name__: kind for kind in (*_CLASSES, Usual, Shifts, *get_args(Model))}
 
 
 def _packed(value: Any, path: str) -> dict[str, Any]:

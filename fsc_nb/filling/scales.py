@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
+from scipy.special import log_ndtr, ndtri
 
-from ..core.arrays import TINY, Floats, Ints, column_moments
+from ..core.arrays import TINY, Floats, Ints, Mask, column_moments
+from ..core.constants import TAIL_RANGES
 from .columns import column_units
 
 # %% ../../nbs/filling/06_scales.ipynb #6ea1b102
@@ -19,20 +21,40 @@ _OFFSETS = 10  # that are tried
 _ROWS = 1000  # that they are tried on
 
 
-def choose_offsets(X: Floats) -> Floats:
-    "(d,) the best offset of each column, or 0 where its own scale is about as good."
+def _losses(Y: Floats, above: Floats) -> Floats:
+    "(d,) the negative log likelihood of sorted columns, which lack these shares at their top."
+    count, (mean, std) = (~np.isnan(Y)).sum(0), column_moments(Y)
+    if not above.any():
+        return count * (np.log(std + TINY) + 0.5)
+    ranks = np.where(np.isnan(Y), np.nan, np.arange(len(Y))[:, None] + 0.5)
+    centre, spread = column_moments(ndtri((1 - above) * ranks / np.maximum(count, 1)))
+    sigma = std / np.where(spread, spread, 1) + TINY
+    shown = log_ndtr(centre + np.nan_to_num(np.fmax.reduce(Y) - mean) / sigma)
+    return count * (np.log(sigma) + (spread**2 + centre**2) / 2 + shown)
+
+
+def _best_offsets(X: Floats, above: Floats) -> tuple[Floats, Floats]:
+    "(d,) offsets, and the losses that they have."
     positive, count = np.sort(np.where(X > 0, X, np.inf), axis=0), (X > 0).sum(0)
     least, most = positive[0], np.fmax.reduce(X, initial=0)
     amounts = np.flatnonzero((least < most) & ~(X < 0).any(0))
     lowest = np.where((X == 0).any(0), positive[count // 4, range(len(count))], least / 16)
-    tried = np.geomspace(lowest[amounts], most[amounts], _OFFSETS)
-    sample = X[np.random.default_rng(0).permutation(len(X))[:_ROWS]][:, amounts]
-    mean, std = np.stack([column_moments(np.log(sample + c)) for c in tried], axis=1)
-    losses, own = np.log(std + TINY) + mean, np.log(column_moments(sample)[1] + TINY)
-    gain = (own - losses.min(0)) * (~np.isnan(sample)).sum(0)
-    offsets = np.zeros(X.shape[1])
-    offsets[amounts] = (gain > 1) * tried[losses.argmin(0), range(len(amounts))]
-    return offsets
+    tried, above = np.geomspace(lowest[amounts], most[amounts], _OFFSETS), above[amounts]
+    sample = np.sort(X[np.random.default_rng(0).permutation(len(X))[:_ROWS]][:, amounts], axis=0)
+    logarithms = (np.log(sample + c) for c in tried)
+    losses = [
+        _losses(sample, above) - 1,
+        *(_losses(Y, above) + np.nansum(Y, 0) for Y in logarithms),
+    ]
+    offsets, loss = np.zeros((2, X.shape[1]))
+    offsets[amounts] = np.vstack([0 * above, tried])[np.argmin(losses, 0), range(len(amounts))]
+    loss[amounts] = np.min(losses, 0)
+    return offsets, loss
+
+
+def choose_offsets(X: Floats) -> Floats:
+    "(d,) the best offset of each column, or 0 where its own scale is about as good."
+    return _best_offsets(X, np.zeros(X.shape[1]))[0]
 
 # %% ../../nbs/filling/06_scales.ipynb #df31ea60
 _NODES, _WEIGHTS = hermegauss(9)
@@ -88,3 +110,15 @@ def fit_scale(X: Floats, groups: Ints, offset: Floats) -> Scale:
     "The scale with these offsets, for a table without wild values."
     knee = np.fmax.reduce(X, initial=0)
     return Scale(offset, knee, *column_units(_logarithms(X, offset, knee), groups))
+
+# %% ../../nbs/filling/06_scales.ipynb #bf6703a8
+def with_hidden_tails(X: Floats, high: Mask, offsets: Floats) -> tuple[Floats, Floats]:
+    "The offsets and the least knees of a table whose `high` holes may lie above sharp limits."
+    own, offsets, knees = high.any(0) & ~high.all(0), offsets.copy(), np.zeros(len(offsets))
+    X, above = X[:, own], high[:, own].mean(0)
+    (cut, loss), top = _best_offsets(X, above), np.fmax.reduce(X)
+    gain = _best_offsets(X, 0 * above)[1] - loss
+    sharp = (gain > 0) & (gain.sum() > 0)
+    offsets[own] = np.where(sharp, cut, offsets[own])
+    knees[own] = top + sharp * TAIL_RANGES * above * (top - np.fmin.reduce(X))
+    return offsets, knees

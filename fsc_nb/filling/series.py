@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/filling/10_series.ipynb #34a89980
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
@@ -103,6 +103,11 @@ class Chain(NamedTuple):
         (rows, L), variance = self.solve(Z, context.first), np.zeros(Z.shape)
         variance[np.isnan(Z)] = _inverse_diagonal(L)
         return rows, variance
+
+    def as_walk(self) -> Self:
+        "A random walk with the same innovations, which may start anywhere."
+        origin, stay = 0 * self.mean, np.eye(len(self.mean))
+        return type(self)(origin, 1e4 * self.covariance, stay, origin, self.noise)
 
     def draws(self, Z: Floats, first: Mask, count: int, rng: np.random.Generator) -> Floats:
         "(count, n, d): completed tables, with all their holes drawn jointly."
