@@ -135,6 +135,9 @@ website:
                   - filling/03_held_out.ipynb
                   - filling/12_blending.ipynb
                   - filling/11_relations.ipynb
+                  - filling/17_unusual.ipynb
+                  - filling/19_excess.ipynb
+                  - filling/18_shifts.ipynb
                   - filling/04_filler.ipynb
           - section: The estimators
             contents: estimators/*

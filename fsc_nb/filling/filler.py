@@ -11,15 +11,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..core.arrays import TINY, Floats, Ints, Mask, split_missing
-from ..core.constants import RANGE_MARGIN
 from ..core.model import TableModel
 from .blending import blended
 from .candidates import Candidates, Member
 from .columns import Columns
 from .context import Context, make_context
+from .excess import beyond_range, in_range
 from .gaussians import Gaussians
 from .relations import onto_relations
-from .series import Chain
 from .shifts import Shifts
 from .unusual import Usual
 
@@ -74,24 +73,6 @@ def _standard_draw(
         draw += (twin.estimates(Z, context)[0] - mean) / np.sqrt(variance + 1e-12)
     return draw
 
-# %% ../../nbs/filling/04_filler.ipynb #f84eb27b
-def _in_range(X: Floats, columns: Columns) -> Floats:
-    "`X` clipped to the fitted range."
-    box = columns.mean + columns.unit * (columns.extremes + [[-RANGE_MARGIN], [RANGE_MARGIN]])
-    return np.clip(X, *np.clip(box, *columns.bounds))
-
-
-def _carried(excess: Floats, context: Context, candidates: Candidates, usual: Usual) -> Floats:
-    "(n, d): the excess of each hole, from that of the entries. Both are in standard units."
-    found, rows = np.zeros(excess.shape), (np.abs(excess) > 0).any(1)
-    if rows.any() and candidates.main:
-        chain = [m for m in candidates.members if isinstance(m.parts[0], Chain)][-1]
-        walk = chain._replace(parts=[part.as_walk() for part in chain.parts])
-        return walk.estimates(excess, context)[0]
-    if rows.any():
-        found[rows] = usual.carried(excess[rows])
-    return found
-
 # %% ../../nbs/filling/04_filler.ipynb #3de8c386
 class Filler(NamedTuple):
     "All that is needed to fill a block of rows."
@@ -138,16 +119,14 @@ class Filler(NamedTuple):
 
     def _blend(self, X: Floats, context: Context, wanted: Mask, rng: Any) -> Floats:
         "(3, wanted holes): the candidates' part of `_moments`."
-        (row, column), columns = np.nonzero(wanted), self.candidates.columns
-        given = _in_range(X, columns) if self.usual else X, context
+        column = np.nonzero(wanted)[1]
+        given = in_range(X, self.candidates.columns) if self.usual else X, context
         mean, std = blended(self.weights[:, column], *self.candidates.estimates(*given, wanted))
         std *= np.maximum(self.factors[0, column], context.side[wanted] != 0)
         draw = _standard_draw(*given, self.candidates, self.twin, rng)[wanted] if rng else 0 * std
         if self.usual:
-            Z = columns.standardised(X)
-            excess = Z - columns.standardised(given[0])
-            carried = _carried(excess, context, self.candidates, self.usual)[wanted]
-            mean, std = mean + carried, std * np.hypot(self.usual.widening(Z)[row], carried)
+            mean, widening = beyond_range(mean, X, context, wanted, self.candidates, self.usual)
+            std *= widening
         return np.array([mean, std, draw])
 
     def _moments(self, X: Floats, context: Context, wanted: Mask, rng: Any) -> Floats:
@@ -184,12 +163,6 @@ class Filler(NamedTuple):
             )
         return [fills, std, draw]
 
-    def _guessed(self, X: Floats, first: Mask | None) -> Floats:
-        bounds = self.candidates.columns.bounds
-        crossed = ((X < bounds[0]) | (X > bounds[1])) & bool(self.usual)
-        free = crossed.any(1 if first is None else 0, keepdims=True)
-        return np.where(free, [[[-np.inf]], [[np.inf]]], bounds[:, None])
-
     def estimates(
         self,
         X: Floats,  # (n, d)
@@ -204,7 +177,7 @@ class Filler(NamedTuple):
         X = self.subspaces.sound(X) if self.subspaces else X
         context = make_context(X.shape, self.sides, limits, first).excusing(np.isnan(X) & ~holes)
         fills, std, draw = self._in_units(X, context, holes, rng)
-        fills = np.clip(fills, *(bounds := _bounds(self._guessed(X, first), context)))
+        fills = np.clip(fills, *(bounds := _bounds(X, columns, context, bool(self.usual))))
         if rng:
             fills = np.clip(self.candidates.scale.draw(fills, std, draw), *bounds)
         if len(self.relations):
@@ -214,8 +187,11 @@ class Filler(NamedTuple):
         return np.clip(fills, *bounds), np.where(columns.seen, std, columns.unit.max())
 
 # %% ../../nbs/filling/04_filler.ipynb #9cdc2721
-def _bounds(own: Floats, context: Context) -> Floats:
-    "(2, n, d): the least and the greatest fill of each cell. A known limit overrules the column's."
+def _bounds(X: Floats, columns: Columns, context: Context, yielding: bool) -> Floats:
+    "(2, n, d): the least and the greatest fill of each cell."
+    crossed = ((X < columns.bounds[0]) | (X > columns.bounds[1])) & yielding
+    free = crossed.any(1 if context.first.all() else 0, keepdims=True)
+    own = np.where(free, [[[-np.inf]], [[np.inf]]], columns.bounds[:, None])
     floor, ceiling = np.where([context.side < 0, context.side > 0], context.limit, np.nan)
     low, high = np.fmax(own[0], floor), np.fmin(own[1], ceiling)
     return np.array([np.fmin(low, ceiling), np.fmax(high, floor)])

@@ -238,6 +238,9 @@ def _unshifted(table: _Table, groups: Ints) -> tuple[_Table, Shifts | None]:
     if not shifts:
         return table, None
     X = shifts.added(X, -shifts.of_rows(holes))
+    columns = fit_columns(X, groups, first.scale.offset)._replace(
+        fences=columns.fences, bounds=columns.bounds
+    )
     return _Table(X, context, columns, *fit_members(X, context, groups, first.scale.offset)), shifts
 
 

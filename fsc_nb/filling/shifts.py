@@ -16,7 +16,9 @@ from .scales import Scale
 from .unusual import principal_factors
 
 # %% ../../nbs/filling/18_shifts.ipynb #eb967f48
+_LEAST_ROWS = 10  # in a batch, and outside it
 _RATIOS = np.append(0, np.geomspace(1e-2, 1e3, 21))[:, None]  # the values of ρ that are tried
+_CHARGE = np.r_[0, np.full(20, 3.84), 0]  # on -2 log likelihood: χ² at the 5% level
 
 
 def _distances(difference: Floats, W: Floats, noise: Floats | float) -> Floats:
@@ -25,14 +27,21 @@ def _distances(difference: Floats, W: Floats, noise: Floats | float) -> Floats:
     return (difference @ difference - along.sum(-1)) / np.squeeze(noise)
 
 
-def _shift(difference: Floats, rows: Floats) -> tuple[Floats, float]:
-    "The shift in a difference from these centred rows, and its squared Mahalanobis length."
-    W, noise = principal_factors(rows)
+def _shift(rows: Floats, batch: Mask, others: Mask, movable: Mask) -> Floats:
+    "(d,) the shift of these rows from the others; all 0 unless it sets them apart."
+    shift, (own, usual) = (
+        np.zeros(len(movable)),
+        (rows[np.ix_(A, movable)] for A in (batch, others)),
+    )
+    if min(len(own), len(usual)) < _LEAST_ROWS or movable.sum() < 2:
+        return shift
+    difference, (W, noise) = own.mean(0) - usual.mean(0), principal_factors(usual - usual.mean(0))
     (d, r), energy, rest = W.shape, np.square(W).sum(0), noise + _RATIOS
     volume = np.log(energy + rest).sum(1) + (d - r) * np.log(rest[:, 0])
-    best = (d * np.log(_distances(difference, W, rest) + TINY) + volume).argmin()
-    shift = (difference - W @ (difference @ W / (energy + rest[best]))) * _RATIOS[best] / rest[best]
-    return shift, float(_distances(shift, W, noise))
+    best = (d * np.log(_distances(difference, W, rest) + TINY) + volume + _CHARGE).argmin()
+    found = (difference - W @ (difference @ W / (energy + rest[best]))) * _RATIOS[best] / rest[best]
+    shift[movable] = found * (_distances(found, W, noise) > d + SHIFT_LENGTH**2)
+    return shift
 
 # %% ../../nbs/filling/18_shifts.ipynb #edd38e1c
 class Shifts(NamedTuple):
@@ -52,7 +61,7 @@ class Shifts(NamedTuple):
         return X + np.where(bent, (X + self.scale.offset) * np.expm1(bent * step), step)
 
 # %% ../../nbs/filling/18_shifts.ipynb #709912ae
-_TESTED, _LEAST_ROWS = 6, 10  # blocks; and the rows that must lack one, and that must have it
+_TESTED = 6  # blocks
 
 
 def find_shifts(
@@ -67,16 +76,15 @@ def find_shifts(
     lacking = np.logical_and.reduceat(holes[:, order], np.unique(blocks[order], True)[1], axis=1).T
     smaller = np.minimum(lacking.sum(1), (~lacking).sum(1))
     apart = np.square(lacking @ (some - some.mean(0))).sum(1) / np.maximum(smaller, 1)
-    lacks, amounts = [], []
+
+    def shift(block: int, others: Mask) -> Floats:
+        shared = movable & ~holes[lacking[block]].all(0) & ~holes[others].all(0)
+        return _shift(rows, lacking[block], others, shared)
+
+    found, rest = [], np.ones(len(rows), bool)
     for block in np.argsort(-apart * (smaller >= _LEAST_ROWS))[:_TESTED]:
-        batch, amount = lacking[block], np.zeros(len(movable))
-        shared = movable & ~holes[batch].all(0) & ~holes[~batch].all(0)
-        if smaller[block] < _LEAST_ROWS or shared.sum() < 2:
-            continue
-        own, others = rows[batch][:, shared], rows[~batch][:, shared]
-        amount[shared], length = _shift(own.mean(0) - others.mean(0), others - others.mean(0))
-        if length > shared.sum() + SHIFT_LENGTH**2:
-            rows = rows - np.outer(batch, amount)
-            lacks.append(blocks == block)
-            amounts.append(amount)
-    return Shifts(scale, np.array(lacks), np.array(amounts)) if lacks else None
+        if (lacking[block] & rest).sum() > lacking[block].sum() / 2:
+            if shift(block, rest & ~lacking[block]).any():
+                found, rest = [*found, block], rest & ~lacking[block]
+    amounts = np.array([shift(block, rest) for block in found])
+    return Shifts(scale, blocks == np.c_[found], amounts) if amounts.any() else None
