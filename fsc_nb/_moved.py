@@ -11,6 +11,7 @@ from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
@@ -144,14 +145,15 @@ class _Finder(MetaPathFinder, Loader):
         vars(module)["__all__"] = [name for name in homes if not name.startswith("_")]
 
 
-def moved_module(name: str, folder: str = "") -> ModuleType:
-    "An old module as an attribute of the package, which it was after `import fsc_nb`."
-    if folder + name not in MOVED:
-        raise AttributeError(f"module 'fsc_nb' has no attribute {name!r}")
-    return import_module(f"fsc_nb.{folder}{name}")
+def submodule(package: str, name: str) -> ModuleType:
+    "A module, old or new, as an attribute of its package, which it was after `import fsc_nb`."
+    if not name.isidentifier() or not find_spec(f"{package}.{name}"):
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return import_module(f"{package}.{name}")
 
 
 sys.meta_path.append(_Finder())
-for _folder in "adaptive", "paper":
-    _old_module = partial(moved_module, folder=f"{_folder}.")
-    vars(import_module(f"fsc_nb.{_folder}"))["__getattr__"] = _old_module
+for _package in "adaptive", "core", "filling", "paper":
+    vars(import_module(f"fsc_nb.{_package}"))["__getattr__"] = partial(
+        submodule, f"fsc_nb.{_package}"
+    )

@@ -8,6 +8,7 @@ __all__ = ['main']
 # %% ../nbs/02_cli.ipynb #563cebd7
 import argparse
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -15,11 +16,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from . import __version__
-from ._commands.apply import run_apply
-from ._commands.demo import run_demo
-from ._commands.fit import run_fit
 from ._commands.progress import Terminated, terminating_cleanly
-from ._estimators.methods import METHODS
+from ._files.atomic import uninterrupted
 from .core.messages import shortened
 
 # %% ../nbs/02_cli.ipynb #f00e5361
@@ -62,10 +60,13 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add(
         "--limit", action="append", metavar="[COLUMN=]VALUE", help="beyond which holes are censored"
     )
+    add("--fill-all", action="store_true", help="also fill columns that are mostly guesswork")
     add("--max-uncertainty", type=float, metavar="SHARE", help="leave less certain holes empty")
 
 # %% ../nbs/02_cli.ipynb #8e018533
 def make_parser() -> argparse.ArgumentParser:
+    from fsc_nb._estimators.methods import METHODS
+
     parser = _Parser(prog="fsc-nb", description="Group the rows of a table, and fill its gaps.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, dest="command")
@@ -107,20 +108,30 @@ def _say(kind: str, message: object) -> None:
     print(f"fsc-nb: {kind}: {shortened(' '.join(str(message).split()), 1900)}", file=sys.stderr)
 
 
+def _run(argv: Sequence[str] | None) -> None:
+    "The slow imports wait until here, where Ctrl-C is handled."
+    with uninterrupted():  # a library that is stopped as it loads raises errors of its own
+        args = make_parser().parse_args(argv)
+        if "matplotlib" not in sys.modules and "ipykernel" not in sys.modules:
+            os.environ.pop("MPLBACKEND", None)  # Jupyter sets one that may not be installed here
+        from fsc_nb._commands import apply, demo, fit
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        if args.command == "demo":
+            print(demo.run_demo(args.out, args.seed, args.method))
+        else:
+            {"fit": fit.run_fit, "apply": apply.run_apply}[args.command](args)
+
+
 def main(
     argv: Sequence[str] | None = None,  # the arguments; by default those of the process
 ) -> int:  # the exit status
     "Run the `fsc-nb` command."
-    args = make_parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a column's name may not fit the terminal
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(), terminating_cleanly():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-            if args.command == "demo":
-                print(run_demo(args.out, args.seed, args.method))
-            else:
-                {"fit": run_fit, "apply": run_apply}[args.command](args)
+        with terminating_cleanly():
+            _run(argv)
     except KeyboardInterrupt as stop:
         _say("stopped", "no file is half-written")
         return 143 if isinstance(stop, Terminated) else 130

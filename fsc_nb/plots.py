@@ -111,7 +111,7 @@ def _embedded(model: Any) -> tuple[Floats, Ints]:
     points += np.random.default_rng(0).normal(0, 0.01, points.shape)  # or equal rows would hide
     perplexity = np.clip(len(some) / model.n_clusters_ / 2, 2, min(30, len(some) - 1))
     layout = TSNE(perplexity=perplexity, max_iter=500, angle=0.8, random_state=0)
-    return layout.fit_transform(points), labels[kept][some]
+    return np.asarray(layout.fit_transform(points)), labels[kept][some]
 
 
 def _components(X: Any, labels: Any) -> tuple[Floats, Ints]:
@@ -223,6 +223,14 @@ def plot_dendrogram(
     return ax
 
 # %% ../nbs/04_plots.ipynb #bc9d1f96
+class _ShownOnce(Figure):
+    "A figure that Jupyter does not draw again once it has shown it as the value of a cell."
+
+    def _repr_html_(self) -> None:
+        if "inline" in plt.get_backend():
+            plt.close(self)
+
+
 def plot_fit(
     model: Any,  # a fitted `FusionSubspaceClustering`
     X: Any,  # (n, d), the table that it was fitted to
@@ -230,7 +238,7 @@ def plot_fit(
 ) -> Figure:
     "The rows, the table, and the path or else the tree. `model.plot(X)` calls this."
     coded_table(model, X)  # refuses another table before a figure is made
-    figure = figure or plt.figure(figsize=(11, 9), layout="constrained")
+    figure = figure or plt.figure(figsize=(11, 9), layout="constrained", FigureClass=_ShownOnce)
     grid = figure.add_gridspec(2, 1, height_ratios=[4, 5])
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     left, right = top.subplots(1, 2)

@@ -14,9 +14,10 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
+from ._runtime.levels import column_groups
 from ._runtime.markup import shown, table, tag
 from ._runtime.profiles import Profile
-from .core.arrays import Ints
+from .core.arrays import Ints, Mask
 from .core.messages import shortened
 from .filling.filler import Filler
 from .filling.series import Chain, Level
@@ -44,7 +45,11 @@ def about_fills(columns: pd.DataFrame) -> str:
     said = [f"{grade} in {counts[grade]}" for grade in (*_GRADES, "untested") if grade in counts]
     return (
         f"Counted by column, the fills are {', '.join(said)}. The fit hid some known "
-        "values to measure their error. The worst columns come first."
+        "values to measure their error and that of the column's mean. It took them from rows like "
+        "those with missing values, in the same blocks of columns, so they can be harder than "
+        "values hidden at random. The worst columns come first."
+        + " No known value can test the fills beyond a limit, in a batch that lacks the column, or "
+        "in rows unlike the fitted ones." * ("untested" in counts)
     )
 
 # %% ../nbs/09_summary.ipynb #acd196ed
@@ -69,12 +74,26 @@ class Summary:
         return "".join(["<div>", tag("p", self.finding), *parts, "</div>"])
 
 # %% ../nbs/09_summary.ipynb #a13a1780
-def graded_columns(model: Any) -> pd.DataFrame | None:
+def _beyond_testing(model: Any) -> Mask:
+    "The columns whose holes lie where no entry could be held out."
+    d, filler = model.n_features_in_, model._filler
+    found = np.array(model._causes.sides or np.zeros(d)) != 0
+    if isinstance(filler, Filler) and filler.shifts:
+        levels = model._coding.levels if hasattr(model, "_coding") else model._levels
+        found[column_groups(levels, d)[filler.shifts.lacks.any(0)]] = True
+    return found
+
+
+def graded_columns(
+    model: Any,
+    untested: Mask | bool = False,  # further columns whose fills the errors say nothing about
+) -> pd.DataFrame | None:
     "The held-out errors with a grade each, the worst first; None if the model has none."
     if (errors := getattr(model, "held_out_errors_", None)) is None:
         return None
     own, mean = errors.to_numpy().T
     ratio = np.where(own == 0, 0, own / np.maximum(mean, 1e-300))
+    ratio[_beyond_testing(model) | untested] = np.nan
     grades = np.select([ratio <= most for most in _GRADES.values()], list(_GRADES), "untested")
     found = {"column": errors.index, "error": own, "error of the mean": mean, "fills": grades}
     return pd.DataFrame(found).iloc[np.argsort(-ratio, kind="stable")].reset_index(drop=True)

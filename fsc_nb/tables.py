@@ -20,7 +20,7 @@ import pandas as pd
 
 from ._files.body import Marks
 from ._files.codes import as_codes, codes_by_column, listed, picked, suspect_codes
-from ._files.columns import Found, read_columns
+from ._files.columns import UNCOMPUTED, Found, formula_columns, read_columns
 from ._files.features import as_levels
 from ._files.headers import ID_PATTERN, distinct_names
 from ._files.layout import Hints
@@ -107,7 +107,7 @@ def _checked_sep(sep: str | None) -> str | None:
     return sep
 
 # %% ../nbs/03_tables.ipynb #42a9eae8
-def _made_wide(origin: Origin, long: list[str]) -> Origin:
+def _made_wide(origin: Origin, long: list[str], codes: list[str]) -> Origin:
     if origin.transpose or len(set(long)) != 3 or len(long) != 3:
         raise ValueError(
             "--long takes three different columns, those of the sample, the feature and the value. "
@@ -115,7 +115,7 @@ def _made_wide(origin: Origin, long: list[str]) -> Origin:
         )
     names = _names(origin)
     places = [names.index(min(_matching([name], names))) for name in long]
-    return origin._replace(body=widened(origin.body, names, places))
+    return origin._replace(body=widened(origin.body, names, places, codes))
 
 
 class LooksLong(DataWarning):
@@ -152,6 +152,15 @@ def _choose(
     for code in unmatched[:3]:
         doubt = f"--missing {list_first([code])} names no column, and is taken as a whole."
         warnings.warn(doubt, DataWarning, stacklevel=3)
+    if columns is None:
+        left_out |= {n: why for n, why in formula_columns(origin, own).items() if n not in left_out}
+    if uncomputed := [name for name, why in left_out.items() if why == UNCOMPUTED]:
+        warnings.warn(
+            f"{list_first(uncomputed)}: left out, since the formulas there have no results but 0. "
+            "To use them, recalculate the workbook in a spreadsheet program and save it.",
+            DataWarning,
+            stacklevel=3,
+        )
     found = read_columns(origin, own, left_out, columns is not None and with_text is not True)
     for name in _text_features(found.columns, left_out) if with_text is True else named:
         found.columns[name] = pd.Series(as_levels(found.columns[name], own[name]), dtype=object)
@@ -196,7 +205,7 @@ def read_table(
             f"{like['width']:,}. Pass a table with the same columns."
         )
     if long is not None and body.lines:
-        body = (origin := _made_wide(origin, listed(long))).body
+        body = (origin := _made_wide(origin, listed(long), codes)).body
     elif columns is None and not with_text:
         _doubt_if_long(opened)
     (found, bounds, flags), left_out = _choose(origin, columns, ignore, with_text, codes)
@@ -205,7 +214,10 @@ def read_table(
             f"No column of numbers was found ({opened.source}). Check the file's layout, or pass "
             "--sep. To fit columns of text, pass --with-text."
         )
-    for doubt in suspect_codes({n: own for n, own in found.items() if isinstance(own, np.ndarray)}):
+    numbers = {name: own for name, own in found.items() if isinstance(own, np.ndarray)}
+    for doubt in suspect_codes(
+        numbers | {n: own.values for n, own in body.repeats.items() if n in numbers}
+    ):
         warnings.warn(doubt, DataWarning, stacklevel=2)
     said = body.header, opened.source, body.skipped, body.lines, opened.guesses
     return TableFile(pd.DataFrame(found), left_out, *said, origin, bounds, flags, recipe)

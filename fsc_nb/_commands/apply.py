@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from .causes import asked_of, completed, fill_options
+from .doubts import left_empty
 from .progress import working_on
-from .reading import Input, describe_input, given_options, read_input
+from .reading import Input, describe_input, given_options, noting, read_input
 from .recipe import column_decimals, options_from
 from .results import TABLES, table_writers, write_results
 from .._files.models import read_state
@@ -41,7 +42,7 @@ def _read_as_fitted(path: Path, model: FusionSubspaceClustering, options: dict[s
     return read
 
 # %% ../../nbs/commands/06_apply.ipynb #963330fb
-_FOR_FILLING = "limit", "max_uncertainty", "marked", "decimals"
+_FOR_FILLING = "limit", "max_uncertainty", "marked", "decimals", "guessed"
 
 
 def run_apply(args: argparse.Namespace) -> None:
@@ -61,11 +62,12 @@ def run_apply(args: argparse.Namespace) -> None:
     read, filling = read._replace(ordered=model.ordered), fill_options(asked, read, model)
     print(*describe_input(read, 8), sep="\n", flush=True)
     warnings.filterwarnings("ignore", "X has feature names")  # the model has none to compare
-    with working_on("labelling and filling"):
+    with working_on("labelling and filling"), noting(read.doubts):
         labels = model.predict(read.X)
         filled = completed(read.X, read, model, **filling)[0]
         decimals = column_decimals(read, asked.get("decimals"))
-        writers = table_writers(read, model, labels, filled, decimals)
+        unfilled = left_empty(read, [] if args.fill_all else asked.get("guessed", []))
+        writers = table_writers(read, model, labels, filled, decimals, unfilled)
     sizes = np.bincount(labels[labels >= 0], minlength=model.n_clusters_)
     print(f"The model's {len(sizes)} cluster(s) get {list_first(sizes, 12)} rows.")
     write_results(read, args.out, writers)

@@ -24,6 +24,7 @@ from fsc_nb._commands.causes import (
     marked_columns,
     with_series,
 )
+from .doubts import advice_on_limits, guessed_columns, left_empty
 from .progress import working_on
 from .reading import describe_input, given_options, noting, read_input
 from .recipe import recipe_of
@@ -93,7 +94,14 @@ def run_fit(args: argparse.Namespace) -> None:
     with working_on("filling"), noting(read.doubts):
         filled = completed(X, read, model, **filling)[0]
         picture = _picture(X, model)
-        writers = table_writers(read, model, model.labels_, filled, recipe["decimals"], picture)
+        recipe["guessed"] = [] if args.fill_all else guessed_columns(read, model)
+        unfilled = left_empty(read, recipe["guessed"])
+        writers = table_writers(
+            read, model, model.labels_, filled, recipe["decimals"], unfilled, picture
+        )
+    if not any("--censored" in doubt for doubt in read.doubts):
+        for advice in advice_on_limits(read, model.censored, filled):
+            print(advice, flush=True)
     writers["model.npz"] = lambda path: save_with_reading(model, path, recipe)
     writers["summary.png"] = lambda path: path.write_bytes(picture)
     write_results(read, args.out, writers)

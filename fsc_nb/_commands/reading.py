@@ -140,10 +140,13 @@ def describe_input(read: Input, most: int) -> list[str]:
             "keep to the limit."
         )
     if table.origin and (samples := table.origin.body.samples):
-        absent = len(X) * (len(table.frame.columns) - len(table.origin.body.roles)) - len(samples)
+        body = table.origin.body
+        absent = sum(not body.place(i, j) for j in body.columns for i in range(len(X)))
         said.append(
             f"The {len(samples):,} lines are made wide (--long). {absent:,} pair(s) of sample and "
             "feature have no line, and are filled in completed.csv alone."
+            + " Lines that repeat a pair are averaged, and a hole among them gets that mean."
+            * bool(body.repeats)
         )
     if left_out.keys() - {"describes the sample", "text", "ignored", "not chosen"}:
         said.append("To choose the number columns yourself, pass --columns.")

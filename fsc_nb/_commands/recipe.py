@@ -21,7 +21,10 @@ def column_decimals(read: Input, before: Decimals | None = None) -> Decimals:
     "The decimals of each number column, and no fewer than those in the fitted table."
     found, table = dict(before or {}), read.table
     for name in read.numbers:
-        values = np.append(table.frame[name], table.bounds.get(name, []))
+        own_lines = table.origin.body.repeats.get(name) if table.origin else None
+        values = np.append(
+            own_lines.values if own_lines else table.frame[name], table.bounds.get(name, [])
+        )
         if np.isfinite(values).any():
             own, old = decimals_of(values), found.get(name, 0)
             found[name] = None if own is None or old is None else max(own, old)

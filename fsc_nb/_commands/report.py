@@ -18,7 +18,7 @@ from .._estimators.applying import coded_table
 from .._files.numerals import cell_text
 from .._runtime.markup import table, tag
 from .._runtime.profiles import profile_of
-from ..core.arrays import Ints
+from ..core.arrays import Ints, Mask
 from ..core.selection import best_counts
 from ..estimator import FusionSubspaceClustering
 from ..summary import ABOUT_CLUSTERS, about_fills, cluster_table, graded_columns
@@ -96,13 +96,20 @@ def _against_text(file: TableFile, labels: Ints) -> Iterator[str]:
             yield table(["cluster", *part], part.itertuples())
 
 # %% ../../nbs/commands/04_report.ipynb #b7c513f0
-def _fills(read: Input, model: FusionSubspaceClustering) -> Iterator[str]:
+def _fills(read: Input, model: FusionSubspaceClustering, unusual: Mask) -> Iterator[str]:
     yield tag("h2", "How good the fills are")
-    if (columns := graded_columns(model)) is None:
+    untested = 2 * unusual.sum(0) > read.X.isna().sum().to_numpy()
+    if (columns := graded_columns(model, untested)) is None:
         yield tag("p", "This model has no held-out errors. Fit it again to measure them.")
         return
     units = "natural logarithms" if read.log else "the units of each column"
     yield tag("p", f"{about_fills(columns)} Errors are root mean squares, in {units}.")
+    if unusual.any():
+        yield tag(
+            "p",
+            f"The grades do not hold for {unusual.sum():,} of the fills. They are in rows "
+            "unlike the fitted ones, which a warning above names.",
+        )
     missing = read.X.isna().sum().set_axis(model.held_out_errors_.index)
     columns.insert(1, "missing", missing[columns["column"]].to_numpy())
     yield table(columns, columns.itertuples(index=False))
@@ -154,6 +161,7 @@ def report(
     model: FusionSubspaceClustering,
     labels: Ints,
     suspects: pd.DataFrame,
+    unusual: Mask,
     picture: bytes,
 ) -> str:
     "The whole report. `picture` is a PNG, or empty."
@@ -165,7 +173,7 @@ def report(
         f"<title>{html.escape(title)}</title><style>{_STYLE}</style>{tag('h1', title)}",
         *_findings(read, model, labels, picture),
         *_against_text(read.table, labels),
-        *_fills(read, model),
+        *_fills(read, model, unusual),
         *_suspects(suspects),
         *_least_typical(read, model, labels),
         tag("h2", "How the file was read"),

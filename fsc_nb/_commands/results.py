@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .doubts import unusual_holes
 from .progress import working_on
 from .reading import Input, line_word
 from .recipe import Decimals
@@ -56,7 +57,9 @@ def _line_table(table: TableFile, labels: Ints) -> pd.DataFrame:
     return lines.rename_axis(line_word(table)).reset_index()
 
 # %% ../../nbs/commands/05_results.ipynb #718779e3
-def _own_table(read: Input, completed: pd.DataFrame, labels: Ints, decimals: Decimals) -> Writers:
+def _own_table(
+    read: Input, completed: pd.DataFrame, labels: Ints, decimals: Decimals, unfilled: list[str]
+) -> Writers:
     "The user's file with its holes filled, except in rows that nothing is known of."
     origin, frame, empty = read.table.origin, read.table.frame, (labels < 0) & (not read.ordered)
     assert origin
@@ -68,8 +71,10 @@ def _own_table(read: Input, completed: pd.DataFrame, labels: Ints, decimals: Dec
             frame[name].to_numpy(),
             np.where(empty > limited.get(name, False), np.nan, completed[name]),
             decimals.get(name),
+            origin.body.repeats.get(name),
         )
         for name in read.X
+        if name not in unfilled
     ]
     name = filled_name(read.path, origin)
     try:
@@ -90,6 +95,7 @@ def table_writers(
     labels: Ints,
     filled: pd.DataFrame,
     decimals: Decimals,
+    unfilled: list[str],  # the columns that stay as they are in the filled copy
     picture: bytes = b"",
 ) -> Writers:
     "For each file, the function that writes it. `filled` is on the model's scale."
@@ -104,10 +110,10 @@ def table_writers(
     for name, bounds in table.bounds.items():
         completed[name] = np.clip(completed[name], *bounds)
     clusters, lines = _label_table(read, model, labels), _line_table(table, labels)
-    suspects = suspect_table(read, model)
-    return _own_table(read, completed, labels, decimals) | {
+    suspects, unusual = suspect_table(read, model), unusual_holes(read, model, filled)
+    return _own_table(read, completed, labels, decimals, unfilled) | {
         "report.html": lambda path: path.write_text(
-            report(read, model, labels, suspects, picture), "utf-8", "backslashreplace"
+            report(read, model, labels, suspects, unusual, picture), "utf-8", "backslashreplace"
         ),
         "labels.csv": lambda path: write_csv(clusters, path, list(clusters)),
         "completed.csv": lambda path: write_csv(completed, path, table.header, origin.transpose),

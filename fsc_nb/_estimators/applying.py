@@ -61,10 +61,7 @@ def suspect_numbers(model: Any, X: Any) -> Any:
     "The suspect cells, in the shape and type of `X`. Text is never suspect."
     wild, coding = by_blocks(model, TableModel.suspects, X), model._coding
     if isinstance(filler := fitted_filler(model), Filler):  # codes may have a cluster of their own
-        table = coded_table(model, X)
-        wild |= fill_rows(
-            filler.wild_cells, table, None, model._causes.timeline(X, table), model.n_jobs
-        )
+        wild = wild | map_rows(filler.wild_cells, coded_table(model, X), model.n_jobs)
     numbers = ~np.isin(np.arange(coding.d), list(coding.levels))
     return with_labels_of(wild[:, coding.first] & numbers, X)
 

@@ -7,9 +7,11 @@ __all__ = []
 
 # %% ../../nbs/files/17_arrays.ipynb #d9f95db1
 import io
+import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .body import Body
 from .cells import Cell, Parsed
@@ -65,13 +67,25 @@ def array_body(array: Floats, transpose: bool) -> Body:
     return body._replace(place=lambda i, j: (j, i)) if transpose else body
 
 
-def parquet_body(table: Any) -> Body:
-    def cells(own: list[int]) -> dict[int, list[Cell]]:
-        return {j: ["" if v is None else str(v) for v in table[j].to_pylist()] for j in own}
+def _periods(table: Any) -> dict[int, str]:
+    "The frequency of each column of pandas periods, which are stored as counts."
+    about = (table.schema.pandas_metadata or {}).get("columns", ())
+    kinds = {column["field_name"]: str(column["numpy_type"]) for column in about}
+    found = (re.fullmatch(r"period\[(.+)\]", kinds.get(name, "")) for name in table.column_names)
+    return {j: kind[1] for j, kind in enumerate(found) if kind}
 
-    kinds = enumerate(str(kind) for kind in table.schema.types)
+
+def parquet_body(table: Any) -> Body:
+    def text(value: Any, j: int) -> str:
+        return str(pd.Period(ordinal=value, freq=periods[j]) if j in periods else value)
+
+    def cells(own: list[int]) -> dict[int, list[Cell]]:
+        return {j: ["" if v is None else text(v, j) for v in table[j].to_pylist()] for j in own}
+
+    kinds, periods = enumerate(str(kind) for kind in table.schema.types), _periods(table)
     plain = [j for j, kind in kinds if kind.startswith(("int", "uint", "float", "double", "half"))]
-    numbers = {j: np.asarray(table[j].to_numpy(), float) for j in plain}
+    numbers = {j: np.asarray(table[j].to_numpy(), float) for j in plain if j not in periods}
     index = (table.schema.pandas_metadata or {}).get("index_columns", ())
-    roles = {j: "the index" for j, name in enumerate(table.column_names) if name in index}
+    roles = dict.fromkeys(periods, "dates")
+    roles |= {j: "the index" for j, name in enumerate(table.column_names) if name in index}
     return _body(table.column_names, Parsed(numbers, cells), *table.shape)._replace(roles=roles)

@@ -9,7 +9,9 @@ __all__ = []
 import os
 import secrets
 import shutil
+import signal
 import stat
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -33,3 +35,18 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
+
+# %% ../../nbs/files/03_atomic.ipynb #e8c92795
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    "Hold Ctrl-C and SIGTERM back until the block has ended. Only the main thread gets them."
+    held, main = list[int](), threading.current_thread() is threading.main_thread()
+    kinds = (signal.SIGINT, signal.SIGTERM) if main else ()
+    before = {kind: signal.signal(kind, lambda number, _: held.append(number)) for kind in kinds}
+    try:
+        yield
+    finally:
+        for kind, handler in before.items():
+            signal.signal(kind, handler or signal.SIG_DFL)
+        if held:
+            signal.raise_signal(held[0])

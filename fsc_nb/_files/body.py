@@ -16,8 +16,16 @@ from .headers import ID_PATTERN
 from .layout import Hints, Layout, find_layout
 from .numerals import decimal_mark, has_number, is_missing
 from .xlsx import Place
+from ..core.arrays import Floats
 
 # %% ../../nbs/files/09_body.ipynb #8c6121f9
+class Repeats(NamedTuple):
+    "A feature of a long table in which several lines give the same sample."
+
+    values: Floats  # of all its lines, before they are averaged
+    holes: list[tuple[int, Place]]  # the sample and the cell of each line that has no value
+
+
 class Body(NamedTuple):
     "The samples of a file, and where they stand in it."
 
@@ -31,6 +39,7 @@ class Body(NamedTuple):
     header_lines: tuple[int, ...] = ()
     roles: dict[int, str] = {}  # why some of `columns` are no features, where the file says so
     samples: dict[int, int] | None = None  # of a long table: the sample of each line
+    repeats: dict[str, Repeats] = {}  # by the feature's name
 
 
 class Marks(NamedTuple):

@@ -10,10 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cells import Cell
+from .cells import Cell, count_filled
 from .codes import missing_flag
 from .features import Strays, column_bounds, parse_column, why_no_feature
-from .numerals import cell_text, has_number, parse_number, split_flag
+from .formulas import depending
+from fsc_nb._files.numerals import (
+    cell_text,
+    censored_at,
+    has_number,
+    is_missing,
+    parse_number,
+    split_flag,
+)
 from .opening import Origin
 from ..core.arrays import Floats
 from ..core.messages import list_first
@@ -97,3 +105,33 @@ def read_columns(
     every: dict[str, Any] = columns | {n: _texts(cells[places[n]]) for n in left_out}
     bounds = {name: own for name, own in bounds.items() if np.isfinite(own).any()}
     return Found({name: every[name] for name in codes}, bounds, sorted(flags))
+
+# %% ../../nbs/files/21_columns.ipynb #2de8e1d9
+UNCOMPUTED = "formulas that were never computed"
+
+
+def formula_columns(origin: Origin, codes: dict[str, list[str]]) -> dict[str, str]:
+    "The columns of numbers whose formulas are no measurements, each with the reason."
+    if not (formulas := origin.formulas.get(origin.sheet)):
+        return {}
+    body, axis, cells = (
+        origin.body,
+        int(not origin.transpose),
+        origin.body.parsed.cells(origin.body.columns),
+    )
+    columns, names, gappy, found = {}, {}, set(), {}
+    for name, j in zip(codes, body.columns, strict=True):
+        places = [place for i in range(len(body.lines)) if (place := body.place(i, j))]
+        own, values = [at for at in places if at in formulas], set(cells[j])
+        words = {code.lower() for code in codes[name]}
+        if any(
+            is_missing(v) or cell_text(v).lower() in words or censored_at(v, body.decimal)
+            for v in values
+        ):
+            gappy.add(places[0][axis])
+        if 2 * len(own) > count_filled(cells[j]) and values <= {0, ""}:
+            found[name] = UNCOMPUTED
+        elif 2 * len(own) > count_filled(cells[j]) and has_number(values):
+            columns[own[0][axis]], names[own[0][axis]] = own, name
+    spoilt = depending(formulas, origin.sheet, columns, gappy, axis)
+    return found | {names[j]: "formulas over cells with holes" for j in spoilt}

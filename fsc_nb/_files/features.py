@@ -18,7 +18,6 @@ from fsc_nb._files.numerals import (
     censored_at,
     has_number,
     is_missing,
-    is_plainly_missing,
     parse_number,
 )
 from ..core.arrays import Floats
@@ -107,11 +106,9 @@ def column_bounds(cells: list[Cell], values: Floats, decimal: str, codes: list[s
 # %% ../../nbs/files/10_features.ipynb #c014b7e8
 def as_levels(texts: list[str], codes: list[str]) -> list[str | None]:
     "A text column's cells, with None where there is no value."
-    distinct, words = set(texts), {code.lower() for code in codes}
-    answers = {"none", "nil"} | ({"-"} if "+" in distinct else set())
-    holes = {
-        t
-        for t in distinct
-        if t.lower() in words or is_plainly_missing(t) and t.lower() not in answers
-    }
+    words, distinct = {"", *(code.lower() for code in codes)}, set(texts)
+    holes = {text for text in distinct if text.lower() in words}
+    values = {text for text in distinct - holes if not is_missing(text)}
+    if values and all(has_number([text]) for text in values):
+        holes = distinct - values
     return [None if text in holes else text for text in texts]

@@ -20,7 +20,8 @@ import pandas as pd
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from .arrays import npy_array, parquet_table
-from .body import Body
+from .body import Body, Repeats
+from .formulas import reads_any
 from .lines import Lines, quoted
 from .numerals import cell_text, has_number
 from .opening import Origin
@@ -29,6 +30,7 @@ from .spaced import text_cells
 from .workbooks import read_sheet
 from .xlsx import Place, is_xlsx
 from ..core.arrays import Floats
+from ..core.messages import list_first
 
 # %% ../../nbs/files/11_filled.ipynb #ee896bfc
 class Column(NamedTuple):
@@ -37,6 +39,7 @@ class Column(NamedTuple):
     fills: dict[Place, Any]  # numbers, or the levels of a text column
     decimals: int | None  # None if the column has all the digits of a float
     example: Place | None  # of an observed value
+    levels: dict[str, Place | None] = {}  # of a cell that holds each level of a text column
 
 
 def decimals_of(values: Floats) -> int | None:
@@ -46,14 +49,24 @@ def decimals_of(values: Floats) -> int | None:
     return next(exact, None) if len(seen) else None
 
 
-def column_fills(body: Body, j: int, given: Any, fills: Any, decimals: int | None) -> Column:
+def column_fills(
+    body: Body, j: int, given: Any, fills: Any, decimals: int | None, repeats: Repeats | None
+) -> Column:
     "The fills of column number `j`, except those that are NaN or that have no cell in the file."
     seen, key = pd.notna(given), body.columns[j]
-    holes = np.flatnonzero(~seen & pd.notna(fills))
-    own = fills[holes] if decimals is None else fills[holes].round(decimals) + 0.0
-    pairs = zip((body.place(i, key) for i in holes.tolist()), own.tolist(), strict=True)
+    holes = [(i, body.place(i, key)) for i in np.flatnonzero(~seen).tolist()]
+    holes += repeats.holes if repeats else []
+    own = fills[[i for i, _ in holes]]
+    own = own if decimals is None else own.round(decimals) + 0.0
+    pairs = zip(holes, own.tolist(), strict=True)
     example = body.place(int(seen.argmax()), key) if seen.any() else None
-    return Column({place: fill for place, fill in pairs if place}, decimals, example)
+    levels = pd.Series(given).dropna().drop_duplicates().items() if given.dtype == object else ()
+    return Column(
+        {place: fill for (_, place), fill in pairs if place and pd.notna(fill)},
+        decimals,
+        example,
+        {level: body.place(i, key) for i, level in levels},
+    )
 
 # %% ../../nbs/files/11_filled.ipynb #72024492
 _ACTIVE = re.compile(r"""[|!"\[]|[\w)]\s*[+*^&]\s*[\w(]|\w\(|^[=@]""")
@@ -96,7 +109,7 @@ def _filled_text(origin: Origin, columns: list[Column]) -> bytes:
     changes = defaultdict(
         dict, {i: _guards(sheet, i) for i, x in enumerate(sheet.records) if suspect(x)}
     )
-    for fills, decimals, example in columns:
+    for fills, decimals, example, _ in columns:
         percent = bool(example and cell_text(sheet.row(example[0])[example[1]]).endswith("%"))
         for (i, j), value in fills.items():
             numeral = _numeral(value, decimals, percent, origin.body.decimal)
@@ -126,9 +139,23 @@ def _as_xlsx(origin: Origin) -> tuple[bytes, str]:
 
 
 def _filled_workbook(origin: Origin, columns: list[Column]) -> bytes:
-    fills = {at: Fill(value, own.example) for own in columns for at, value in own.fills.items()}
+    fills = {
+        at: Fill(value, own.levels.get(value, own.example), value in own.levels)
+        for own in columns
+        for at, value in own.fills.items()
+    }
+    formulas = origin.formulas if is_xlsx(origin.raw) else {}
     book = (origin.raw, origin.sheet) if is_xlsx(origin.raw) else _as_xlsx(origin)
-    contents, kept = patched_workbook(*book, fills)
+    contents, kept = patched_workbook(*book, fills, any(formulas.values()))
+    if stale := [
+        n for n, own in formulas.items() if reads_any(own, origin.sheet, n == origin.sheet, fills)
+    ]:
+        warnings.warn(
+            f"Formulas in sheet(s) {list_first(stale)} read filled cells, and hold their old "
+            "results in the filled copy. Excel recalculates them as it opens the file. In "
+            "LibreOffice, press Ctrl+Shift+F9. Save the file before another program reads it.",
+            stacklevel=2,
+        )
     if kept:
         warnings.warn(
             f"{kept:,} hole(s) are formulas or merged cells, and stay as they are in the filled "

@@ -228,17 +228,25 @@ def _heads_ids(name: str, below: Grid, numeric: list[int]) -> bool:
 # %% ../../nbs/files/02_layout.ipynb #f0c99d6d
 _SUMMARY = re.compile(
     r"(?i)(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|variance"
-    r"|s\.?[de]\.?|s\.?e\.?m|st\.? ?dev|std\.? ?(dev|err|error)?|standard (deviation|error))\W*"
+    r"|s\.?[de]\.?|s\.?e\.?m|st\.? ?dev|std\.? ?(dev|err|error)?|standard (deviation|error)"
+    r"|[lu]?lo[dq]|(detection|quantitation|quantification) limit|limit of \w+"
+    r"|(% ?|n |percent )?missing( data| values)?( freq(uency)?| count| rate)?)\W*"
 )
 _AFTER_SUMMARY = re.compile(r"(?i)(min|max|minimum|maximum|n|count|range|%?cv|\d\d%)\W*")
 
 
-def _summary_labels(last: Grid, earlier: Grid) -> list[str]:
-    "The labels of those among the `last` rows that sum the others up."
+def _label(row: list[Cell]) -> str:
+    return next(filter(None, (cell_text(cell) for cell in row if not has_number([cell]))), "")
+
+
+def _summary_labels(last: Grid, earlier: Grid, apart: int) -> list[str]:
+    "The labels of those `last` rows that sum the others up. A blank line is above `apart` of them."
     labels: list[str] = []
-    for row in last[::-1]:
-        words = (cell_text(cell) for cell in row if not has_number([cell]))
-        label = next(filter(None, words), "")
+    block = [_label(row) for row in last[len(last) - apart :]]
+    like_samples = {shape_of(_label(row)) for row in earlier} & set(map(shape_of, block))
+    if any(map(_SUMMARY.fullmatch, block)) and not like_samples:
+        return block
+    for label in map(_label, last[::-1]):
         known = _SUMMARY.fullmatch(label) or _AFTER_SUMMARY.fullmatch(label)
         if not known or label in labels or any(label in other for other in earlier):
             break
@@ -286,7 +294,8 @@ def _trim_foot(sheet: Cells, rows: list[int], width: int, judge: _Judge) -> dict
         skipped[rows.pop()] = "a note"
     tail = rows[max(len(rows) - _TAIL, 2) :]
     earlier = sheet.padded(rows[: min(len(rows) - len(tail), _SAMPLE)], width)
-    for label in _summary_labels(sheet.padded(tail, width), earlier)[::-1]:
+    apart = next((k for k, i in enumerate(tail[::-1], 1) if sheet.blank[i - 1]), 0)
+    for label in _summary_labels(sheet.padded(tail, width), earlier, apart)[::-1]:
         skipped[rows.pop()] = f"a summary ({label})"
     return skipped
 

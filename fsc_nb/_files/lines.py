@@ -189,7 +189,7 @@ def _parse(body: bytes, separator: str, shape: Span, decimal: str, as_text: set[
     frame = pd.read_csv(
         io.BytesIO(body),
         converters=dict.fromkeys(as_text, str),
-        na_values=USUAL_MISSING,
+        na_values={j: USUAL_MISSING for j in range(width) if j not in as_text},
         keep_default_na=False,
         decimal=decimal,
         **_EXACT,

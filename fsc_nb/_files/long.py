@@ -13,12 +13,13 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from .body import Body
+from .body import Body, Repeats
 from .cells import Cell, Parsed
+from .codes import codes_by_column
 from .limits import CELLS
-from .numerals import cell_text, has_number
+from .numerals import cell_text, censored_at, has_number, parse_number
 from .xlsx import Place
-from ..core.arrays import Ints
+from ..core.arrays import Floats, Ints
 from ..core.messages import list_first, shortened
 
 # %% ../../nbs/files/18_long.ipynb #b3dac2cd
@@ -33,8 +34,29 @@ def _is_constant_within(groups: Ints, codes: Ints) -> bool:
     first[groups] = codes
     return bool((first[groups] == codes).all())
 
+# %% ../../nbs/files/18_long.ipynb #57a76f4d
+def _number(cell: Cell, decimal: str, codes: list[str]) -> float | None:
+    "Like `parse_number`, with NaN for these codes and for a censored cell."
+    value, marks = parse_number(cell, decimal), (parse_number(code, ".") for code in codes)
+    coded = cell_text(cell).lower() in map(str.lower, codes) or value is not None and value in marks
+    return np.nan if coded or censored_at(cell, decimal) else value
+
+
+def _averaged(
+    cells: list[Cell], samples: Ints, decimal: str, codes: list[str]
+) -> tuple[dict[int, Cell], Floats]:
+    "One cell for each sample of one feature, and the numbers of all its lines."
+    numbers = [_number(cell, decimal, codes) for cell in cells]
+    lines = list(zip(samples.tolist(), cells, numbers, strict=True))
+    found: dict[int, Cell] = {i: cell for i, cell, _ in lines}
+    found |= {i: cell for i, cell, _ in lines if censored_at(cell, decimal)}
+    found |= (
+        pd.Series(values := np.array(numbers, float)).groupby(samples).mean().dropna().to_dict()
+    )
+    return found | {i: cell for i, cell, number in lines if number is None}, values
+
 # %% ../../nbs/files/18_long.ipynb #86940412
-def widened(body: Body, names: list[str], long: list[int]) -> Body:
+def widened(body: Body, names: list[str], long: list[int], missing: list[str]) -> Body:
     "The wide form of a body. `long` are the places in `names` of sample, feature and value."
     cells = body.parsed.cells(body.columns)
     coded = {j: _codes(cells[j]) for j in body.columns if j != body.columns[long[2]]}
@@ -46,14 +68,6 @@ def widened(body: Body, names: list[str], long: list[int]) -> Body:
     CELLS.check(len(samples) * len(features))
     source = np.full((len(features), len(samples)), -1)
     source[column, row] = np.arange(len(row))
-    if len(twice := np.flatnonzero(source[column, row] != np.arange(len(row)))):
-        i = twice[0]
-        raise ValueError(
-            f"Lines {body.lines[i]} and {body.lines[source[column[i], row[i]]]} both give "
-            f"{list_first([features[column[i]]])} of {list_first([samples[row[i]]])}, and "
-            f"{len(twice) - 1:,} more line(s) repeat a pair. Keep one line for each, or give "
-            "replicates names of their own."
-        )
     first, value = np.unique(row, return_index=True)[1], body.columns[long[2]]
     kept = [
         k
@@ -62,6 +76,13 @@ def widened(body: Body, names: list[str], long: list[int]) -> Body:
     ]
     values = np.array([*cells[value], ""], object)
     wide = [[cells[body.columns[k]][i] for i in first] for k in kept] + values[source].tolist()
+    repeats, coded_as = {}, codes_by_column(missing, features)[0]
+    for j in np.unique(column[source[column, row] != np.arange(len(row))]):
+        own, name = np.flatnonzero(column == j), features[j]
+        means, numbers = _averaged(values[own].tolist(), row[own], body.decimal, coded_as[name])
+        wide[len(kept) + j] = [means.get(i, "") for i in range(len(samples))]
+        holes = ((int(row[i]), body.place(i, value)) for i in own[np.isnan(numbers)])
+        repeats[name] = Repeats(numbers, [(i, place) for i, place in holes if place])
 
     def place(i: int, j: int) -> Place | None:
         if j < len(kept):
@@ -76,18 +97,23 @@ def widened(body: Body, names: list[str], long: list[int]) -> Body:
         lines=[body.lines[i] for i in first],
         roles=dict.fromkeys(range(len(kept)), "describes the sample"),
         samples=dict(zip(body.lines, row.tolist(), strict=True)),
+        repeats=repeats,
     )
 
 # %% ../../nbs/files/18_long.ipynb #5dba039b
 LONG_COLUMNS, _LEAST_ROWS = 30, 12  # the most and the fewest of a table that can look long
 _SAMPLE = re.compile(r"(?i)sample|specimen|subject|patient|run\b")
-_FEATURE = re.compile(r"(?i)gene|protein|peptide|assay|analyte|variable|feature|parameter|item")
+_FEATURE = re.compile(
+    r"(?i)gene|target|protein|peptide|assay|analyte|variable|feature|parameter|item"
+)
 
 
-def _are_crossed(one: Ints, other: Ints) -> bool:
-    "Whether no pair of these codes occurs twice, and a good share of the pairs occur."
-    size = (one.max() + 1) * (other.max() + 1)
-    return bool(size <= 20 * len(one) and np.bincount(one * (other.max() + 1) + other).max() == 1)
+def _are_crossed(one: Ints, other: Ints, repeated: bool) -> bool:
+    "Whether a good share of the pairs of these codes occur, and none twice unless `repeated`."
+    if (one.max() + 1) * (other.max() + 1) > 20 * len(one):
+        return False
+    counts = np.bincount(one * (other.max() + 1) + other)
+    return bool(counts.max() == 1 or repeated and np.count_nonzero(counts) > 2 * (one.max() + 1))
 
 
 def _coded(body: Body, names: list[str]) -> tuple[dict[str, Ints], list[str]]:
@@ -115,7 +141,8 @@ def long_advice(body: Body, names: list[str]) -> tuple[str, int] | None:
     keys = [name for name, own in codes.items() if 2 <= own.max() < len(own) / 2]
     for sample, feature in permutations(keys, 2):
         S, F = codes[sample], codes[feature]
-        if {sample, feature} <= set(measured) or not _are_crossed(S, F):
+        named = bool(_SAMPLE.search(sample)) + bool(_FEATURE.search(feature))
+        if {sample, feature} <= set(measured) or not _are_crossed(S, F, named == 2):
             continue
         values = [n for n in measured if not any(_is_constant_within(G, codes[n]) for G in (S, F))]
         if (
@@ -126,7 +153,6 @@ def long_advice(body: Body, names: list[str]) -> tuple[str, int] | None:
         ):
             most = max(codes[name].max() for name in values)
             value = next(name for name in values if 2 * codes[name].max() >= most)
-            named = bool(_SAMPLE.search(sample)) + bool(_FEATURE.search(feature))
             found.append((len(values), -named, F.max() - S.max(), [sample, feature, value]))
     if not found:
         return None

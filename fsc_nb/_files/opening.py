@@ -14,6 +14,7 @@ from .arrays import array_body, npy_array, parquet_body, parquet_table
 from .body import Body, Marks, sheet_body, turned_body
 from .cells import Cells, read_bytes
 from .encodings import decode
+from .formulas import Formulas
 from .layout import Hints
 from .long import LONG_COLUMNS
 from .numerals import decimal_mark
@@ -45,6 +46,7 @@ class Origin(NamedTuple):
     separator: str = ""
     sheet: str = ""
     row_lines: Sequence[int] = ()  # the line at which each row of the sheet starts
+    formulas: dict[str, Formulas] = {}  # of each sheet of a workbook
 
 
 class Opened(NamedTuple):
@@ -102,5 +104,14 @@ def open_file(path: Path, told: Told) -> Opened:
             decimal_mark(cell for i in range(len(cells.lines))[:200] for cell in cells.row(i))
         except ValueError as doubt:
             doubts.append(f"{doubt} It is read as a decimal.")
-    origin = Origin(raw, kind, packed, body, told.transpose, *details, cells.lines)
+    origin = Origin(
+        raw,
+        kind,
+        packed,
+        body,
+        told.transpose,
+        *details,
+        cells.lines,
+        sheet.formulas if kind == "workbook" else {},
+    )
     return Opened(origin, source, guesses | more, doubts, upright)

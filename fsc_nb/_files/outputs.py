@@ -10,16 +10,17 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import tempfile
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .atomic import atomic_write
+from .atomic import atomic_write, uninterrupted
 
 # %% ../../nbs/files/05_outputs.ipynb #f5d61b4d
 def check_destination(inputs: list[Path], out: Path, names: Iterable[str]) -> None:
@@ -67,6 +68,24 @@ def holds_a_fit(out: Path) -> bool:
     return "model.npz" in (_read_record(out / _RECORD) or {}) and (out / "model.npz").exists()
 
 # %% ../../nbs/files/05_outputs.ipynb #96e38899
+@contextmanager
+def _undoing(out: Path, names: list[str]) -> Iterator[None]:
+    "Put the files with these names back as they were, if the block fails."
+    with tempfile.TemporaryDirectory(prefix=".", dir=out) as folder:
+        for name in (name for name in names if (out / name).exists()):
+            shutil.copy2(out / name, folder)
+        try:
+            yield
+        except BaseException:
+            for name in names:
+                if (old := Path(folder, name)).exists():
+                    with suppress(OSError):  # a file that is locked has not been replaced
+                        os.replace(old, out / name)
+                else:
+                    (out / name).unlink(missing_ok=True)
+            raise
+
+
 def write_outputs(out: Path, writers: dict[str, Callable[[Path], object]]) -> dict[str, Path]:
     "Write all files under scratch names, and only then put them in place. Returns those set aside."
     out.mkdir(parents=True, exist_ok=True)
@@ -86,7 +105,11 @@ def write_outputs(out: Path, writers: dict[str, Callable[[Path], object]]) -> di
             return path.name == _RECORD or record.get(path.name) == _digest(path)
 
         taken = (out / name for name in scratch if os.path.lexists(out / name))
-        return {path.name: _set_aside(path) for path in taken if not is_ours(path)}
+        with uninterrupted():
+            kept = {path.name: _set_aside(path) for path in taken if not is_ours(path)}
+            with _undoing(out, list(scratch)):
+                stack.close()
+    return kept
 
 # %% ../../nbs/files/05_outputs.ipynb #41958069
 def _as_text(value: object) -> object:

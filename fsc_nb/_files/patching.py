@@ -43,24 +43,31 @@ _SHADE = '<fill><patternFill patternType="solid"><fgColor rgb="FFFFF2CC"/></patt
 
 class _Styles:
     def __init__(self, xml: str) -> None:
-        self._xml, self._twins = xml, dict[int, int]()
+        self._xml, self._twins = xml, dict[tuple[int, int], int]()
         lists = [next(_elements(xml, name), None) for name in ("fills", "cellXfs")]
         self._lists = [found for found in lists if found and found["inner"]]
         self._formats = list(_elements(self._lists[1]["inner"], "xf")) if self._lists[1:] else []
 
-    def shaded(self, style: int) -> int:
-        "The number of a style's twin; its own if the workbook has no styles to add to."
-        if style >= len(self._formats):
+    def shaded(self, style: int, like: int) -> int:
+        "The number of a twin with another style's number format, if there are styles to add to."
+        if max(style, like) >= len(self._formats):
             return style
-        return self._twins.setdefault(style, len(self._formats) + len(self._twins))
+        number = int(attribute(self._formats[like]["tag"], "numFmtId") or 0)
+        return self._twins.setdefault((style, number), len(self._formats) + len(self._twins))
 
     def xml(self) -> str:
         if not self._twins:
             return self._xml
         fills, formats = self._lists
         count, xml = len(list(_elements(fills["inner"], "fill"))), self._xml
-        twins = [self._formats[style] for style in self._twins]
-        added = [_closed(_with(xf["tag"], fillId=count, applyFill=1), xf["inner"]) for xf in twins]
+        twins = [(self._formats[style], number) for style, number in self._twins]
+        added = [
+            _closed(
+                _with(xf["tag"], fillId=count, applyFill=1, numFmtId=number, applyNumberFormat=1),
+                xf["inner"],
+            )
+            for xf, number in twins
+        ]
         shade = re.sub("(</?)", rf"\g<1>{fills['prefix']}", _SHADE)
         for old, total, more in (
             (fills, count + 1, shade),
@@ -75,6 +82,7 @@ class _Styles:
 class Fill(NamedTuple):
     value: Any  # a number, or text
     like: Place | None  # of an observed value in its column
+    same: bool = False  # whether that is this very level
 
 
 def _numbered(found: Iterator[re.Match[str]], by_row: bool) -> dict[int, re.Match[str]]:
@@ -98,8 +106,16 @@ def _spliced(xml: str, old: dict[int, re.Match[str]], new: dict[int, str]) -> st
     return "".join([*pieces, xml[done:]])
 
 
-def _cell(place: Place, value: Any, style: int, prefix: str) -> str:
-    if isinstance(value, str):
+def _cell(place: Place, fill: Fill, like: re.Match[str] | None, style: int, prefix: str) -> str:
+    value, kind = fill.value, like and (attribute(like["tag"], "t") or "n")
+    if (
+        fill.same
+        and like
+        and kind in ("n", "b", "d")
+        and (stored := next(_elements(like[0], "v"), None))
+    ):
+        rest = f' t="{kind}"><v>{stored["inner"]}</v></c>'
+    elif isinstance(value, str):
         text = escape(ILLEGAL_CHARACTERS_RE.sub("", value))
         rest = f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
     else:
@@ -129,35 +145,47 @@ def _patched(xml: str, fills: dict[Place, Fill], styles: _Styles) -> tuple[str, 
     def cells(i: int) -> dict[int, re.Match[str]]:
         return _numbered(_elements(rows[i]["inner"] or "", "c"), False) if i in rows else {}
 
-    def style(own: dict[int, re.Match[str]], j: int) -> int:
-        return int(attribute(own[j]["tag"], "s") or 0) if j in own else 0
+    def written(place: Place, hole: re.Match[str] | None) -> str:
+        like = likes.get(fills[place].like)
+        own, usual = (
+            int(cell and attribute(cell["tag"], "s") or 0) for cell in (hole, like or hole)
+        )
+        return _cell(place, fills[place], like, styles.shaded(own or usual, usual), prefix)
 
-    likes = {fill.like for fill in fills.values() if fill.like}
-    examples = {i: cells(i) for i in {i for i, _ in likes}}
-    usual: dict[Place | None, int] = {(i, j): style(examples[i], j) for i, j in likes}
+    places = {fill.like for fill in fills.values() if fill.like}
+    examples = {i: cells(i) for i in {i for i, _ in places}}
+    likes: dict[Place | None, Any] = {(i, j): examples[i].get(j) for i, j in places}
     for i, own in by_row.items():
         old = cells(i)
         kept |= {(i, j) for j in own if j in old and re.search(r"<(\w+:)?f\b", old[j][0])}
-        written = {
-            j: _cell((i, j), value, styles.shaded(style(old, j) or usual.get(like, 0)), prefix)
-            for j, (value, like) in own.items()
-            if (i, j) not in kept
-        }
+        filled = {j: written((i, j), old.get(j)) for j in own if (i, j) not in kept}
         tag, inner = (
             rows[i].group("tag", "inner") if i in rows else (f'<{prefix}row r="{i + 1}"', "")
         )
-        new[i] = _closed(tag, _spliced(inner or "", old, written))
+        new[i] = _closed(tag, _spliced(inner or "", old, filled))
     start, end = data.span("inner")
     return xml[:start] + _spliced(data["inner"], rows, new) + xml[end:], len(kept)
 
 # %% ../../nbs/files/22_patching.ipynb #83e852b9
-def patched_workbook(raw: bytes, sheet: str, fills: dict[Place, Fill]) -> tuple[bytes, int]:
+def _recalculating(book: str) -> str:
+    "The workbook's own XML, with the flag that has its formulas computed when it is opened."
+    if old := next(_elements(book, "calcPr"), None):
+        return book.replace(old[0], _with(old["tag"], fullCalcOnLoad=1) + "/>", 1)
+    *_, last = _elements(book, "(?:sheets|functionGroups|externalReferences|definedNames)")
+    return f'{book[: last.end()]}<{last["prefix"]}calcPr fullCalcOnLoad="1"/>{book[last.end() :]}'
+
+
+def patched_workbook(
+    raw: bytes, sheet: str, fills: dict[Place, Fill], has_formulas: bool
+) -> tuple[bytes, int]:
     "The workbook with these fills in one sheet, and the number of holes that had to stay."
     with zipfile.ZipFile(io.BytesIO(raw)) as source:
         parts = find_parts(source)
         styles = _Styles(source.read(parts.styles).decode() if parts.styles else "")
         xml, kept = _patched(source.read(parts.sheets[sheet]).decode(), fills, styles)
         changed = {parts.sheets[sheet]: xml, parts.styles: styles.xml()}
+        if has_formulas and fills:
+            changed["xl/workbook.xml"] = _recalculating(source.read("xl/workbook.xml").decode())
         with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
             copy.comment = source.comment
             for part in source.infolist():

@@ -17,6 +17,7 @@ from xml.parsers import expat
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from .cells import Cells
+from .formulas import Formulas, ods_formula, xlsx_formulas
 from .limits import CELLS, MERGED, UNPACKED, is_too_sparse
 from .numerals import has_number
 from .xlsx import Place, address, find_parts, place_of
@@ -32,6 +33,7 @@ class _Survey:
     values: int = 0
     numbers: int = 0
     merged: list[tuple[Place, Place]] = field(default_factory=list)  # first and last corners
+    formulas: Formulas = field(default_factory=dict)
 
     def check(self, name: str) -> None:
         if is_too_sparse(self.height, self.width, self.values):
@@ -49,7 +51,7 @@ _MERGE = re.compile(rb"""mergeCell ref=["'](\w+):(\w+)""")
 
 
 def _survey_xlsx(xml: bytes) -> _Survey:
-    survey, columns = _Survey(), {b"A"}
+    survey, columns = _Survey(formulas=xlsx_formulas(xml)), {b"A"}
     for cell in _VALUE.finditer(xml):
         survey.values += 1
         survey.numbers += b" t=" not in cell[1] or b' t="n"' in cell[1]
@@ -75,6 +77,8 @@ def _survey_ods(xml: bytes) -> dict[str, _Survey]:
             row, column, rows = row + rows, 0, int(said.get("table:number-rows-repeated", 1))
         elif tag.endswith("table-cell"):
             count = int(said.get("table:number-columns-repeated", 1))
+            if text := said.get("table:formula"):
+                survey.formulas[row, column] = ods_formula(text, (row, column))
             if kind := said.get("office:value-type"):
                 survey.height, survey.width = row + rows, max(survey.width, column + count)
                 survey.values += 1
@@ -114,6 +118,7 @@ class Sheet(NamedTuple):
     values: list[list[Any]]
     merged: list[tuple[Place, Place]]
     visible: int  # sheets in the workbook
+    formulas: dict[str, Formulas]  # of each of them
 
 
 def _count_numbers(values: list[list[Any]]) -> int:
@@ -131,7 +136,7 @@ def _read_sheet(raw: bytes, wanted: str | int | None) -> Sheet:
     known |= {sheet.name: sheet.name for sheet in about}
     if not names or wanted is not None and str(wanted) not in known:
         raise ValueError(f"There is no sheet {wanted!r}. Give --sheet one of {list_first(names)}.")
-    best, most = None, -1
+    best, most, formulas = None, -1, {name: own.formulas for name, own in surveys.items()}
     for name in sorted(
         names if wanted is None else [known[str(wanted)]], key=lambda n: -surveys[n].numbers
     ):
@@ -143,7 +148,7 @@ def _read_sheet(raw: bytes, wanted: str | int | None) -> Sheet:
         values = sheet.to_python(skip_empty_area=False)
         if (count := _count_numbers(values)) > most:
             merged = survey.merged if survey.values else sheet.merged_cell_ranges or []
-            best, most = Sheet(name, values, merged, len(names)), count
+            best, most = Sheet(name, values, merged, len(names), formulas), count
     assert best
     return best
 

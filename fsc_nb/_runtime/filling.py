@@ -172,8 +172,8 @@ def warn_of_censoring(filler: Any) -> None:
         if len(height) > 1 and np.quantile(sign * height, 0.25) > least:
             warnings.warn(
                 f"The holes lie where the other columns predict {where} values. If values are "
-                f"missing because they are {where}, as beyond the range of an instrument, the fills "
-                f"are too {wrong}: pass censored='{side}', or --censored {side} to the command.",
+                f"missing because they are {where}, as beyond the range of an instrument, the "
+                f"fills are too {wrong}: pass censored='{side}', or --censored {side} to the command.",
                 DataWarning,
                 stacklevel=3,
             )

@@ -15,7 +15,7 @@ from .blocks import Table, map_rows, take_rows
 from .resources import check_memory
 from .sampling import fit_all_rows, fit_distinct, fit_sample, sample_size
 from .validation import TableStatistics, check_rank, table_statistics
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints, check_magnitude
 from ..core.constants import CLEAR_GAP, MAX_FUSED_ROWS, PILOT_RANK
 from ..core.method import Clustering, Method, Partition, Settings
 from ..core.model import TableModel
@@ -119,6 +119,7 @@ def fit_table(
     "Run a method on a table of any size."
     _check_size(len(table), table.shape[1], settings, sample)
     statistics = table_statistics(table, settings.n_jobs)
+    check_magnitude(statistics.mean, statistics.std, len(table))
     check_rank(settings.rank, (statistics.per_column > 0).sum())
     usable = _usable_rows(table, statistics.per_row, settings)
     settings = settings._replace(moments=(statistics.mean, statistics.std))

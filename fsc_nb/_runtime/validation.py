@@ -143,7 +143,12 @@ def table_statistics(X: Table, n_jobs: int | None = None) -> TableStatistics:
     if not count.any():
         raise ValueError("Every entry of X is missing. Check how the table was read.")
     mean = total / np.maximum(count, 1)
-    (spread,) = sum_rows(lambda B: (np.nansum(np.square(B - mean), 0),), X, n_jobs)
+
+    def squares(B: Floats) -> tuple[Floats]:
+        with np.errstate(over="ignore"):  # a fit that needs them says so in words
+            return (np.nansum(np.square(B - mean), 0),)
+
+    (spread,) = sum_rows(squares, X, n_jobs)
     per_row = np.asarray(map_rows(lambda B: (~np.isnan(B)).sum(1), X, n_jobs))
     return TableStatistics(per_row, count, mean, np.sqrt(spread / np.maximum(count, 1)))
 

@@ -42,6 +42,17 @@ def column_moments(X: Floats) -> tuple[Floats, Floats]:
     return mean, np.sqrt(np.square(values - mask * mean).sum(0) / count)
 
 
+def check_magnitude(mean: Floats, std: Floats, rows: int) -> None:
+    "Refuse columns with these moments if the sum of all squares would overflow."
+    size = np.nan_to_num(np.hypot(mean, std), nan=np.inf, posinf=np.inf)
+    if size.max() > np.sqrt(np.finfo(float).max / rows / len(size)):
+        raise ValueError(
+            f"The values in column {size.argmax()}, counted from 0, are too large to be squared. "
+            "Divide them by a power of ten, or take logarithms. If one stands for a missing "
+            "value, replace it with NaN."
+        )
+
+
 def observed_median(X: Floats) -> Floats:
     "The median of each column's observed entries; 0 if it has none."
     ordered, count, columns = np.sort(X, axis=0), (~np.isnan(X)).sum(0), np.arange(X.shape[1])

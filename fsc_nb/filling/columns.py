@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, Mask, column_moments, split_missing
+from ..core.arrays import Floats, Ints, Mask, check_magnitude, column_moments, split_missing
 from ..core.constants import EXTREME_GAP, EXTREME_SHARES
 
 # %% ../../nbs/filling/02_columns.ipynb #5a6ce86d
@@ -46,7 +46,7 @@ class Columns(NamedTuple):
 
     def standardised(self, X: Floats) -> Floats:
         "`X` in standard units."
-        return (X - self.mean) / np.where(self.unit, self.unit, np.inf)
+        return np.clip((X - self.mean) / np.where(self.unit, self.unit, np.inf), -1e100, 1e100)
 
 
 def column_units(X: Floats, groups: Ints) -> tuple[Floats, Floats]:
@@ -61,6 +61,7 @@ def fit_columns(X: Floats, groups: Ints, offset: Floats | float = 0) -> Columns:
     fences = np.array([-_fence(-X), _fence(X, offset)])
     sound = np.where((X >= fences[0]) & (X <= fences[1]), X, np.nan)
     holes = np.isnan(sound)
+    check_magnitude(np.fmax.reduce(np.abs(sound), initial=0), np.zeros(len(groups)), len(X))
     mean, unit = column_units(sound, groups)
     centred = split_missing(sound - mean)[0]
     extremes = np.array([centred.min(0), centred.max(0)]) / np.where(unit, unit, np.inf)

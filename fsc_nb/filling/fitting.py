@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import TINY, Floats, Ints, Mask
+from ..core.arrays import TINY, Floats, Ints, Mask, column_moments
 from fsc_nb.core.constants import (
     FULL_EFFORT_COLUMNS,
     INITIAL_STEPS,
@@ -82,7 +82,8 @@ class _Table(NamedTuple):
     def candidates(self, host: int, rounds: int) -> Candidates:
         "The members, and local models that start from their host's fills."
         Z, rounds = self.members[host].scale.apply(self.X), _steps(rounds, self.X)
-        return Candidates(self.columns, self.members, fit_local(Z, *self.found[host], rounds), host)
+        mean, variance = self.found[host]
+        return Candidates(self.columns, self.members, fit_local(Z, mean, variance, rounds), host)
 
     def estimates(self, candidates: Candidates, wanted: Mask) -> Floats:
         return candidates.estimates(self.X, self.context, wanted, self.found)
@@ -310,15 +311,17 @@ def _measured(
     ratios = ((choice.fills if alone else added.fills) - trials.truth) / (choice.std + TINY)
     varies = columns.unit[trials.column] > 0
     factors = interval_factors(ratios[varies], trials.column[varies], len(groups))
-    errors = np.array(
-        [_column_errors(F, trials, columns, groups) for F in (added.fills, 0 * ratios)]
+    Z = columns.standardised(table.X)
+    means = np.hstack(
+        [column_moments(np.where(held, np.nan, Z))[0][np.nonzero(held)[1]] for held in choice.folds]
     )
+    errors = np.array([_column_errors(F, trials, columns, groups) for F in (added.fills, means)])
     errors[0] /= np.where(sides, np.minimum(factors, 1), 1)  # as wide as their intervals
     # Where the subspaces fill alone, the local models serve only the barest rows.
     candidates = table.candidates(choice.host, 0 if alone else LOCAL_ROUNDS)
     errors *= _hardness(trials, _real_holes(table, candidates, widening), choice.weights, groups)
     both = np.array(np.broadcast_arrays(factors, added.factors))
-    relations = _relations(columns.standardised(table.X), table.members)
+    relations = _relations(Z, table.members)
     return Filler(
         candidates,
         choice.weights,

@@ -81,7 +81,7 @@ def find_shifts(
         shared = movable & ~holes[lacking[block]].all(0) & ~holes[others].all(0)
         return _shift(rows, lacking[block], others, shared)
 
-    found, rest = [], np.ones(len(rows), bool)
+    found, rest = list[int](), np.ones(len(rows), bool)
     for block in np.argsort(-apart * (smaller >= _LEAST_ROWS))[:_TESTED]:
         if (lacking[block] & rest).sum() > lacking[block].sum() / 2:
             if shift(block, rest & ~lacking[block]).any():
