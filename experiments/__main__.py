@@ -16,6 +16,7 @@ from experiments import (
     paper,
     plain,
     selection,
+    unusual,
 )
 from experiments.common import DATA, ROOT, Run
 
@@ -24,7 +25,7 @@ SIMULATED += [paper.paths, selection.cost, selection.ranks, selection.generous, 
 SIMULATED += [paper.bound, completion.intervals]
 SIMULATED += [departures.departures, departures.lam_curves, departures.step_curves]
 SIMULATED += [departures.fills, accuracy.border, groups.outside, groups.kinds]
-SIMULATED += [plain.plain_tables]
+SIMULATED += [plain.plain_tables, unusual.unusual]
 SIMULATED += [selection.unions, limits.scarce, dirt.dirty, holes.planted_causes, holes.pooling]
 # These need FSC_DATA even in miniature.
 REAL = [selection.clusters, paper.motion, paper.faces, groups.groups, groups.mixed, groups.large]

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.causes import correlated
 from experiments.common import DATA, ROOT, yaleb
 from experiments.completion import peers
 from experiments.planted import union
@@ -165,6 +166,31 @@ def imputation() -> Iterator[Row]:
         yield {"work": "impute 20,000 rows", "method": name, "seconds": seconds, "error": error}
 
 
+def filling_in_order() -> Iterator[Row]:
+    "A log of 48 MB, filled with and without the order of its rows."
+    rng = np.random.default_rng(0)
+    truth = correlated(rng, 300_000, 20, 3, 0.3) + rng.normal(0, 0.05, (300_000, 20)).cumsum(0)
+    X = hide_entries(truth, 0.8, random_state=0)
+    for name in "unordered", "ordered":
+        fill = partial(
+            SubspaceImputer(ordered=name == "ordered", random_state=0).fit(X).transform, X
+        )
+        filled, seconds = _timed(fill)
+        row = {"work": "transform 300,000 rows", "method": name, "seconds": seconds}
+        error = 100 * completion_error(truth, filled, X)
+        yield row | {"error": error, "peak_mb": _peak(fill), "table_mb": X.nbytes / 1e6}
+
+
+def wide_imputation() -> Iterator[Row]:
+    "The imputer's fit to 200 rows on one subspace or on four."
+    for K, d in product((1, 4), (2_000, 20_000)):
+        truth = make_subspaces(K, d, 3, 200 // K, noise=0.1, random_state=0)[0]
+        X = hide_entries(truth, 0.8, random_state=0)
+        model, seconds = _timed(partial(SubspaceImputer(random_state=0).fit, X))
+        row = {"work": f"K = {K}, {d:,} columns", "method": "SubspaceImputer", "seconds": seconds}
+        yield row | {"error": 100 * completion_error(truth, model.transform(X), X)}
+
+
 def reading() -> Iterator[Row]:
     "A clean CSV file with an id, twenty number columns and holes."
     X = _large(50_000)[0][:, :20].round(4)
@@ -264,6 +290,8 @@ def main() -> None:
         prediction,
         on_dask,
         imputation,
+        filling_in_order,
+        wide_imputation,
         reading,
         wide,
         faces,

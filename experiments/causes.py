@@ -32,6 +32,10 @@ def _by_own_value(table: Floats, rng: Generator) -> Mask:
     return _scores(table) < rng.logistic(-0.6, 1 / 3, table.shape)
 
 
+def _above_a_limit(table: Floats, rng: Generator) -> Mask:
+    return table > np.nanquantile(table, 0.8, axis=0)
+
+
 def _in_runs(table: Floats, rng: Generator) -> Mask:
     holes = np.zeros(table.shape, bool)
     for row, column in np.argwhere(rng.uniform(size=table.shape) < 0.07):
@@ -39,13 +43,14 @@ def _in_runs(table: Floats, rng: Generator) -> Mask:
     return holes
 
 
-# Each hides about 30%, and comes with what a user who knew its cause would pass.
+# Each hides 20% to 30%, and comes with what a user who knew its cause would pass.
 CAUSES: dict[str, tuple[Callable[[Floats, Generator], Mask], dict[str, Any]]] = {
     "at random": (_at_random, {}),
     "by other columns": (_by_other_columns, {}),
     "by own value": (_by_own_value, {"censored": "left"}),
     "at random, in time": (_at_random, {"ordered": True}),
     "in runs, in time": (_in_runs, {"ordered": True}),
+    "above a limit": (_above_a_limit, {"censored": "right"}),
 }
 
 
@@ -59,7 +64,7 @@ class Gappy(NamedTuple):
         return np.where(self.holes, np.nan, self.truth)
 
 
-def _correlated(rng: Generator, n: int, d: int, rank: int, noise: float) -> Floats:
+def correlated(rng: Generator, n: int, d: int, rank: int, noise: float) -> Floats:
     common = rng.standard_normal((n, rank)) @ rng.standard_normal((rank, d))
     table = rng.normal(common / common.std(0), noise)
     return table / table.std(0)
@@ -73,12 +78,12 @@ def _dropout(rng: Generator) -> Gappy:
 
 
 def _beyond(rng: Generator) -> Gappy:
-    table = 5 * _correlated(rng, 400, 6, 1, 0.1) + 20
+    table = 5 * correlated(rng, 400, 6, 1, 0.1) + 20
     return Gappy(table, np.outer(table[:, 0].argsort().argsort() >= 300, np.arange(6) == 5), {})
 
 
 def _detection(rng: Generator) -> Gappy:
-    logs = rng.normal(24, size=40) + 1.5 * _correlated(rng, 200, 40, 3, 0.3)
+    logs = rng.normal(24, size=40) + 1.5 * correlated(rng, 200, 40, 3, 0.3)
     return Gappy(logs, logs < rng.normal(np.percentile(logs, 25), 0.4, logs.shape), _LEFT)
 
 
@@ -91,12 +96,12 @@ def _logger(rng: Generator) -> Gappy:
 
 
 def _prices(rng: Generator) -> Gappy:
-    prices = np.exp(rng.normal(4, 1, 10) + 0.02 * _correlated(rng, 1000, 10, 1, 1).cumsum(0))
+    prices = np.exp(rng.normal(4, 1, 10) + 0.02 * correlated(rng, 1000, 10, 1, 1).cumsum(0))
     return Gappy(prices, _at_random(prices, rng), _IN_ORDER)
 
 
 def _shares(rng: Generator) -> Gappy:
-    parts = np.exp(_correlated(rng, 300, 7, 3, 1) * 0.7)
+    parts = np.exp(correlated(rng, 300, 7, 3, 1) * 0.7)
     return Gappy(parts / parts.sum(1)[:, None] * 100, rng.uniform(size=parts.shape) < 0.15, {})
 
 
@@ -108,7 +113,7 @@ def _economies(rng: Generator) -> Gappy:
 
 
 def _counts(rng: Generator) -> Gappy:
-    counts = rng.poisson(np.exp(2 + 2 * _correlated(rng, 500, 12, 3, 0.3))).astype(float)
+    counts = rng.poisson(np.exp(2 + 2 * correlated(rng, 500, 12, 3, 0.3))).astype(float)
     return Gappy(counts, _at_random(counts, rng), {})
 
 

@@ -35,8 +35,9 @@ def interpolated(X: Floats) -> tuple[Floats, None]:
     return pd.DataFrame(X).interpolate(limit_direction="both").to_numpy(), None
 
 
-def _low_quantile(X: Floats) -> tuple[Floats, None]:
-    return np.where(np.isnan(X), np.nanquantile(X, 0.01, axis=0), X), None
+def _outer_quantile(side: str | None, X: Floats) -> tuple[Floats, None]:
+    share = 0.99 if side == "right" else 0.01
+    return np.where(np.isnan(X), np.nanquantile(X, share, axis=0), X), None
 
 
 def _ours(arguments: dict[str, Any], X: Floats) -> tuple[Floats, Any]:
@@ -48,7 +49,8 @@ def _methods(arguments: dict[str, Any]) -> dict[str, Callable[[Floats], Any]]:
     "Ours and the peers; and where the cause is told, ours untold and the plain cure for it."
     methods: dict[str, Any] = {"SubspaceImputer": partial(_ours, arguments)}
     methods |= {name: partial(standardised, m.fit_transform) for name, m in peers(0).items()}
-    plain = {"interpolation": interpolated} if "ordered" in arguments else {"1%": _low_quantile}
+    outer = partial(_outer_quantile, arguments.get("censored"))
+    plain = {"interpolation": interpolated} if "ordered" in arguments else {"1%": outer}
     return methods | ({"untold": partial(_ours, {})} | plain if arguments else {})
 
 

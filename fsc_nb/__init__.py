@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import _moved
+from ._moved import submodule as _submodule
 
 if TYPE_CHECKING:
     from ._runtime.validation import DataWarning
@@ -27,7 +27,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    return _moved.submodule(__name__, name)
+    return _submodule(__name__, name)
 
 
 def __dir__() -> list[str]:

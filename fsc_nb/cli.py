@@ -122,7 +122,7 @@ def _run(argv: Sequence[str] | None) -> None:
         else:
             {"fit": fit.run_fit, "apply": apply.run_apply}[args.command](args)
 
-
+# %% ../nbs/02_cli.ipynb #80e354ce
 def main(
     argv: Sequence[str] | None = None,  # the arguments; by default those of the process
 ) -> int:  # the exit status

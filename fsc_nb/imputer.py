@@ -45,7 +45,8 @@ sample_posterior : bool
     Whether to draw each row's holes at random, for multiple imputation. Every call of
     `transform` then gives another draw.
 min_value, max_value : number or (d,) array
-    Bounds on the fills, for all columns or for each. They replace the guessed ones above.
+    Bounds on the fills, for all columns or for each. They replace the guessed ones, so a
+    negative `min_value` allows negative fills in a column that was never negative.
 add_indicator : bool
     Whether to append a 0/1 column for each column that had holes in `fit`.
 keep_empty_features : bool
@@ -131,6 +132,7 @@ class _Base(Stored):
 # %% ../nbs/01_imputer.ipynb #dedde716
 class SubspaceImputer(TransformerMixin, _Base):
     __doc__ = _DOC
+    __metadata_request__fit = __metadata_request__transform = {"limits": True}
 
     def fit(
         self,

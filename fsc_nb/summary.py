@@ -98,7 +98,7 @@ def graded_columns(
     found = {"column": errors.index, "error": own, "error of the mean": mean, "fills": grades}
     return pd.DataFrame(found).iloc[np.argsort(-ratio, kind="stable")].reset_index(drop=True)
 
-
+# %% ../nbs/09_summary.ipynb #c60bab37
 def _coded_names(model: Any) -> list[str]:
     coding = model._coding
     names = getattr(model, "feature_names_in_", [f"x{j}" for j in range(coding.d)])

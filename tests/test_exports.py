@@ -171,9 +171,14 @@ def test_a_long_table_stays_long():
         )
 
 
-def test_a_pair_given_twice_is_refused():
-    with pytest.raises(ValueError, match="Lines 2 and 242 both give 'm0' of 'S00'"):
-        read(pd.concat([LONG, LONG[:1]]).to_csv(), long=["id", "assay", "level"])
+def test_a_pair_given_twice_is_averaged():
+    again = LONG.dropna()[:1].assign(level=0.0)
+    tables = (
+        read(rows.to_csv(), long=["id", "assay", "level"])
+        for rows in (LONG, pd.concat([LONG, again]))
+    )
+    ratios = next(tables).features / next(tables).features
+    assert ratios.stack().dropna().value_counts().drop(1).to_dict() == {2: 1}
 
 
 @pytest.mark.parametrize("cell, flags", [("<9.5", ""), ("< LOD", ""), ("<9.5", "--log")])

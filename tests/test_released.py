@@ -15,11 +15,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_equal
 from scipy.cluster.hierarchy import cophenet
+from sklearn.base import TransformerMixin
 
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.cli import main
 from fsc_nb.metrics import clustering_error
-from tools.interface import describe, flags
+from tools.interface import describe, flags, parameters
 
 DATA = Path(__file__).parent / "data"
 RELEASES = [json.loads(file.read_text()) for file in sorted(DATA.glob("interface_*.json"))]
@@ -63,6 +64,8 @@ def test_names_and_arguments(path, names):
     for name, members in names.items():
         now = describe(getattr(module, name))
         for member, then in members.items():
+            if not then and now.get(member):  # it was scikit-learn's, and is ours now
+                then = [p for p in parameters(getattr(TransformerMixin, member)) if "**" not in p]
             if then or member in now:
                 assert takes_the_same_calls(then, now[member]), (name, member)
             else:  # what scikit-learn's base classes add is theirs to remove

@@ -14,25 +14,20 @@ import numpy as np
 import pandas as pd
 
 from .reading import Input, line_word
-from .._estimators.applying import coded_table, fitted_filler
-from .._runtime.blocks import map_rows
+from .._estimators.applying import widening
 from .._runtime.validation import DataWarning
 from ..core.arrays import Mask
 from ..core.constants import DOUBT
 from ..core.messages import list_first
 from ..estimator import FusionSubspaceClustering
-from ..filling.filler import Filler
 
 # %% ../../nbs/commands/10_doubts.ipynb #08c44cd4
 def unusual_holes(read: Input, model: FusionSubspaceClustering, filled: pd.DataFrame) -> Mask:
     "(n, d): the holes in rows that are unlike the fitted ones. Warns if there are any."
-    holes, filler = read.X.isna().to_numpy(), fitted_filler(model)
-    if not isinstance(filler, Filler) or not (usual := filler.usual):
-        return np.zeros_like(holes)
-    table, columns = coded_table(model, read.X), filler.candidates.columns
-    if read.ordered:  # an empty row is as unusual as those that it is filled from
-        table = np.where(holes.all(1, keepdims=True), coded_table(model, filled), table)
-    rows = map_rows(lambda B: usual.widening(columns.standardised(B)) ** 2 > DOUBT, table)
+    holes = read.X.isna().to_numpy()
+    rows = widening(model, read.X) ** 2 > DOUBT
+    if read.ordered and (empty := holes.all(1)).any():  # as unusual as what they are filled from
+        rows[empty] = widening(model, filled[empty]) ** 2 > DOUBT
     if lines := np.array(read.table.lines)[rows & holes.any(1)].tolist():
         warnings.warn(
             f"The values in {line_word(read.table)} {list_first(lines, 8)} are unlike those that "

@@ -19,6 +19,7 @@ from fsc_nb._runtime.filling import (
     error_report,
     fill_rows,
     warn_of_censoring,
+    with_bounds,
     with_caution,
 )
 from .._runtime.levels import as_frame, to_codes
@@ -94,6 +95,14 @@ def fitted_filler(model: Any) -> AnyFiller | None:
     return cast(AnyFiller | None, filler)
 
 
+def widening(model: Any, X: Any) -> Floats:
+    "(n,) the factor on each row's intervals for being unlike the fitted rows."
+    if not isinstance(filler := fitted_filler(model), Filler) or not (usual := filler.usual):
+        return np.ones(len(X))
+    standardised = filler.candidates.columns.standardised
+    return map_rows(lambda B: usual.widening(standardised(B)), coded_table(model, X))
+
+
 def held_out_errors(model: Any) -> pd.DataFrame:
     "The filler's errors, with one row for each column of the table."
     check_is_fitted(model)
@@ -115,7 +124,7 @@ def _fill_block(
     fills = np.clip(fills, *bounds)
     return with_fills_and_std(X, fills, std) if with_std else with_fills(X, fills)
 
-
+# %% ../../nbs/estimators/02_applying.ipynb #cddb6eac
 def completed(
     model: Any, X: Any, return_std: bool, limits: Any, max_uncertainty: Any, low: Any, high: Any
 ) -> Any:
@@ -126,9 +135,9 @@ def completed(
     timeline, is_new = model._causes.timeline(X, table), callable(model._filler)
     numbers = ~np.isin(coding.origins, list(coding.levels))
     bounds = check_limits(low, high, coding.d)[:, coding.origins]
-    bounds, filler = np.where(numbers, bounds, [[-np.inf], [np.inf]]), fitted_filler(model)
-    filler = filler.allowing(bounds, numbers) if isinstance(filler, Filler) else filler
-    filler = with_caution(filler or model._model, max_uncertainty, numbers)
+    bounds = np.where(numbers, bounds, [[-np.inf], [np.inf]])
+    filler = with_bounds(fitted_filler(model) or model._model, bounds, numbers)
+    filler = with_caution(filler, max_uncertainty, numbers)
     if is_new:
         warn_of_censoring(model._filler)
     fill = partial(_fill_block, filler.estimates, model._seen, bounds, return_std)

@@ -29,6 +29,7 @@ from fsc_nb._runtime.filling import (
     rows_to_store,
     sides_of,
     warn_of_censoring,
+    with_bounds,
     with_caution,
 )
 from fsc_nb._runtime.levels import (
@@ -99,7 +100,8 @@ def fit_imputer(imputer: Any, X: Any) -> None:
         filler = fit_filler(
             one_hot(rows, levels), search_subspaces, groups, sides_of(causes, groups), first
         )
-    warn_of_censoring(filler := filler.allowing(bounds[:, groups], ~np.isin(groups, list(levels))))
+    filler = with_bounds(filler, bounds[:, groups], ~np.isin(groups, list(levels)))
+    warn_of_censoring(filler)
     seen = statistics.per_column > 0
     if not seen.all():
         names = attributes.get("feature_names_in_", [f"x{j}" for j in range(d)])

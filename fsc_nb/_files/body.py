@@ -41,7 +41,7 @@ class Body(NamedTuple):
     samples: dict[int, int] | None = None  # of a long table: the sample of each line
     repeats: dict[str, Repeats] = {}  # by the feature's name
 
-
+# %% ../../nbs/files/09_body.ipynb #418ebc90
 class Marks(NamedTuple):
     "What is known of the separator, or of the decimal mark."
 

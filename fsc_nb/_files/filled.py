@@ -50,7 +50,7 @@ def decimals_of(values: Floats) -> int | None:
 
 
 def column_fills(
-    body: Body, j: int, given: Any, fills: Any, decimals: int | None, repeats: Repeats | None
+    body: Body, j: int, given: Any, fills: Any, decimals: int | None, repeats: Repeats | None = None
 ) -> Column:
     "The fills of column number `j`, except those that are NaN or that have no cell in the file."
     seen, key = pd.notna(given), body.columns[j]

@@ -239,7 +239,7 @@ def _label(row: list[Cell]) -> str:
     return next(filter(None, (cell_text(cell) for cell in row if not has_number([cell]))), "")
 
 
-def _summary_labels(last: Grid, earlier: Grid, apart: int) -> list[str]:
+def _summary_labels(last: Grid, earlier: Grid, apart: int = 0) -> list[str]:
     "The labels of those `last` rows that sum the others up. A blank line is above `apart` of them."
     labels: list[str] = []
     block = [_label(row) for row in last[len(last) - apart :]]

@@ -20,7 +20,7 @@ from sklearn.base import BaseEstimator
 from .atomic import atomic_write
 
 # %% ../../nbs/files/04_models.ipynb #882a3986
-FORMAT = 6  # raised whenever the contents change; every earlier number must stay readable
+FORMAT = 7  # raised whenever the contents change; every earlier number must stay readable
 
 
 def _plain_value(value: object) -> object:

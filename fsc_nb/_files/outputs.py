@@ -85,7 +85,7 @@ def _undoing(out: Path, names: list[str]) -> Iterator[None]:
                     (out / name).unlink(missing_ok=True)
             raise
 
-
+# %% ../../nbs/files/05_outputs.ipynb #80dc7ca3
 def write_outputs(out: Path, writers: dict[str, Callable[[Path], object]]) -> dict[str, Path]:
     "Write all files under scratch names, and only then put them in place. Returns those set aside."
     out.mkdir(parents=True, exist_ok=True)

@@ -105,7 +105,7 @@ def _spliced(xml: str, old: dict[int, re.Match[str]], new: dict[int, str]) -> st
             done = end
     return "".join([*pieces, xml[done:]])
 
-
+# %% ../../nbs/files/22_patching.ipynb #86f113b5
 def _cell(place: Place, fill: Fill, like: re.Match[str] | None, style: int, prefix: str) -> str:
     value, kind = fill.value, like and (attribute(like["tag"], "t") or "n")
     if (
@@ -170,7 +170,8 @@ def _patched(xml: str, fills: dict[Place, Fill], styles: _Styles) -> tuple[str, 
 def _recalculating(book: str) -> str:
     "The workbook's own XML, with the flag that has its formulas computed when it is opened."
     if old := next(_elements(book, "calcPr"), None):
-        return book.replace(old[0], _with(old["tag"], fullCalcOnLoad=1) + "/>", 1)
+        is_set = attribute(old["tag"], "fullCalcOnLoad") in ("1", "true")
+        return book if is_set else book.replace(old[0], _with(old["tag"], fullCalcOnLoad=1) + "/>")
     *_, last = _elements(book, "(?:sheets|functionGroups|externalReferences|definedNames)")
     return f'{book[: last.end()]}<{last["prefix"]}calcPr fullCalcOnLoad="1"/>{book[last.end() :]}'
 

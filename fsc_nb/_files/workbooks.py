@@ -118,7 +118,7 @@ class Sheet(NamedTuple):
     values: list[list[Any]]
     merged: list[tuple[Place, Place]]
     visible: int  # sheets in the workbook
-    formulas: dict[str, Formulas]  # of each of them
+    formulas: dict[str, Formulas] = {}  # of each of them
 
 
 def _count_numbers(values: list[list[Any]]) -> int:

@@ -130,6 +130,19 @@ def fill_rows(
         partial(_beside, fill), joined.rechunk({1: -1}) if is_dask(table) else joined, n_jobs
     )
 
+# %% ../../nbs/runtime/07_filling.ipynb #1555494a
+def with_bounds(filler: Any, bounds: Floats, numbers: Mask) -> Any:
+    "The filler, with guessed bounds that reach as far as these (2, d) given ones."
+    if not isinstance(filler, Filler):
+        return filler
+    (low, high), columns = (
+        np.where(np.isfinite(bounds) & numbers, bounds, np.nan),
+        filler.candidates.columns,
+    )
+    wider = np.array([np.fmin(columns.bounds[0], low), np.fmax(columns.bounds[1], high)])
+    candidates = filler.candidates._replace(columns=columns._replace(bounds=wider))
+    return filler._replace(candidates=candidates)
+
 # %% ../../nbs/runtime/07_filling.ipynb #ca4f057e
 class Cautious(NamedTuple):
     "A filler that leaves its least certain holes empty."
@@ -168,12 +181,14 @@ def warn_of_censoring(filler: Any) -> None:
     gappy = (holes & filler.candidates.columns.seen).sum(0) >= 3
     height = (rows * holes).sum(0)[gappy] / holes.sum(0)[gappy]
     least = max(LOW_HOLES, 3 / np.sqrt(max(holes[:, gappy].any(1).sum(), 1)))
-    for sign, (where, wrong, side) in (-1, ("low", "high", "left")), (1, ("high", "low", "right")):
+    sides = [(-1, "low", "high", "left")] + [(1, "high", "low", "right")] * bool(gappy.all())
+    for sign, where, wrong, side in sides:
         if len(height) > 1 and np.quantile(sign * height, 0.25) > least:
             warnings.warn(
                 f"The holes lie where the other columns predict {where} values. If values are "
                 f"missing because they are {where}, as beyond the range of an instrument, the "
-                f"fills are too {wrong}: pass censored='{side}', or --censored {side} to the command.",
+                f"fills are too {wrong}: pass censored='{side}', or --censored {side} to "
+                "the command.",
                 DataWarning,
                 stacklevel=3,
             )

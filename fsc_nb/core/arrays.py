@@ -41,7 +41,7 @@ def column_moments(X: Floats) -> tuple[Floats, Floats]:
     mean = values.sum(0) / count
     return mean, np.sqrt(np.square(values - mask * mean).sum(0) / count)
 
-
+# %% ../../nbs/core/00_arrays.ipynb #5f85bf41
 def check_magnitude(mean: Floats, std: Floats, rows: int) -> None:
     "Refuse columns with these moments if the sum of all squares would overflow."
     size = np.nan_to_num(np.hypot(mean, std), nan=np.inf, posinf=np.inf)

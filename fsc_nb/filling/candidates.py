@@ -68,7 +68,7 @@ class Member(NamedTuple):
         pieces = self._each(Z, context)
         return np.hstack([part.draws(own, context.first, 1, rng)[0] for part, (own, _) in pieces])
 
-
+# %% ../../nbs/filling/13_candidates.ipynb #9c0c7a47
 def members_on(X: Floats, context: Context, scale: Scale) -> list[Member]:
     "The one Gaussian; then for rows in order the autoregression and the level."
     wide, members = X.shape[1] > WIDE_TABLE, []

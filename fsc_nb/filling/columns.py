@@ -48,7 +48,7 @@ class Columns(NamedTuple):
         "`X` in standard units."
         return np.clip((X - self.mean) / np.where(self.unit, self.unit, np.inf), -1e100, 1e100)
 
-
+# %% ../../nbs/filling/02_columns.ipynb #8f2dfe2c
 def column_units(X: Floats, groups: Ints) -> tuple[Floats, Floats]:
     "Each column's mean and unit. Those with the same number in `groups` share a unit."
     mean, std = column_moments(X)

@@ -97,18 +97,6 @@ class Filler(NamedTuple):
         Z = columns.standardised(X)
         return self.usual.wild_cells(Z, extreme, first) if self.usual else extreme
 
-    def allowing(self, bounds: Floats, numbers: Mask) -> Self:
-        "The same, with guessed bounds that reach as far as those of these (2, d) that are finite."
-        columns, given = (
-            self.candidates.columns,
-            np.where(np.isfinite(bounds) & numbers, bounds, np.nan),
-        )
-        wider = np.array(
-            [np.fmin(columns.bounds[0], given[0]), np.fmax(columns.bounds[1], given[1])]
-        )
-        candidates = self.candidates._replace(columns=columns._replace(bounds=wider))
-        return self._replace(candidates=candidates)
-
     def for_one_draw(self, rng: np.random.Generator) -> Self:
         "The same, with a twin from a bootstrap sample."
         Z = self.candidates.local.observed()

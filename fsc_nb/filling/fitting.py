@@ -53,7 +53,7 @@ class _Trials(NamedTuple):
     def blend(self, weights: Floats) -> tuple[Floats, Floats]:
         return blended(weights[:, self.column], *self.found)
 
-
+# %% ../../nbs/filling/05_fitting.ipynb #c1e84251
 class _Table(NamedTuple):
     "A table without its extreme values, and the members fitted to it."
 
@@ -169,7 +169,7 @@ def _column_errors(fills: Floats, trials: _Trials, columns: Columns, groups: Int
         errors[own] = (guess != truth).mean() if tested.any() else np.nan
     return errors
 
-
+# %% ../../nbs/filling/05_fitting.ipynb #e44e2369
 def _real_holes(table: _Table, candidates: Candidates, widening: Floats) -> _Trials:
     "What the candidates make of the holes in a sample of the rows."
     (n, d), X = table.X.shape, table.X
