@@ -162,6 +162,7 @@ website:
             contents:
               - filling/02_columns.ipynb
               - filling/07_context.ipynb
+              - filling/20_trials.ipynb
               - filling/05_fitting.ipynb
               - filling/16_order.ipynb
               - filling/15_saving.ipynb

@@ -135,9 +135,7 @@ GUESS_VARIANCE = 0.5  # of a neighbour's filled entry counts as noise; its holes
 DISTANCE_SCALE = 1.4  # standard deviations, beyond which a difference counts by its logarithm
 GLOBAL_RANK = 20  # of the one model for all rows of a wide table
 GLOBAL_STEPS = 10  # of its EM
-COVARIANCE_PRIOR = (
-    0.5  # of the ridge that the evidence asks for, since EM applies it again and again
-)
+COVARIANCE_PRIOR = 0.5  # of the ridge that the evidence asks for, since EM applies it many times
 NORMAL_STEPS = (12, 50)  # the least and most steps of EM for the one model of a narrower table
 NORMAL_WORK = 3e6  # steps times squared holes that decide between them: about a fifth of a second
 MOMENTUM = 0.85  # the most of the fills' last move that a step of that EM adds
@@ -158,11 +156,6 @@ WIDE_TABLE = 150  # columns, beyond which the steps that cost d² or more are le
 BLOCK_CORRELATION = 0.7  # between the holes of two columns that go missing together
 FEW_ENTRIES = 0.3  # of the usual number, below which a row has no neighbours
 LOW_HOLES = 0.25  # standard deviations below the mean, from which fills suggest a detection limit
-EXTREME_GAP = 2  # times the range of the values before it, that sets extreme values apart
-EXTREME_SHARES = (0.1, 0.02)  # of a column's entries: the most extreme ones, and different ones
-TAIL_RANGES = 10  # times the share above a limit: how many ranges further the logarithm holds
-RANGE_MARGIN = 0.25  # standard deviations beyond the fitted range that still count as within it
-SHIFT_LENGTH = 3  # standard deviations, beyond the noise of a row, from which a batch is shifted
 FULL_EFFORT_COLUMNS = 5000  # beyond which the slow iterations of a filler get fewer steps
 SUBSPACE_LEAD = 0.5  # of the local models' median error, below which the subspaces fill alone
 SUBSPACE_ERROR = 0.2  # standard deviations, below which they need only be ahead at all
@@ -172,6 +165,13 @@ LOCAL_GAIN = 0.85  # as is this share of the one model's squared error, if rows 
 SCREENING_GAP = 2.2  # and this log ratio of eigenvalues in a sample's subspace graph
 STORED_ENTRIES = 300_000  # that the local models keep of a large table
 STORED_ROWS = (2500, 10_000)  # the least and most rows that this may mean
+
+# %% ../../nbs/core/11_constants.ipynb #38568712
+EXTREME_GAP = 2  # times the range of the values before it, that sets extreme values apart
+EXTREME_SHARES = (0.1, 0.02)  # of a column's entries: the most extreme ones, and different ones
+TAIL_RANGES = 10  # times the share above a limit: how many ranges further the logarithm holds
+RANGE_MARGIN = 0.25  # standard deviations beyond the fitted range that still count as within it
+SHIFT_LENGTH = 3  # standard deviations, beyond the noise of a row, from which a batch is shifted
 
 # %% ../../nbs/core/11_constants.ipynb #19aac6c6
 SCALE_BAND = (0.1, 4)  # a column within these multiples of the median column keeps its unit

@@ -61,10 +61,16 @@ def _gap_lengths(holes: Mask) -> Ints:
     return np.clip(np.rint(holes.sum(0) / np.maximum(runs, 1)), 1, len(holes) // 20 + 1).astype(int)
 
 
-def hold_out(holes: Mask, groups: Ints, odds: Floats, ordered: bool = False) -> Iterator[Mask]:
+def hold_out(
+    holes: Mask,
+    groups: Ints,
+    odds: Floats,
+    ordered: bool = False,
+    blocks: Ints | None = None,  # from `blocks_of_holes`, if they are at hand
+) -> Iterator[Mask]:
     "Masks of entries to hide: one for a large table, and several for a small one."
     rng, n = np.random.default_rng(0), len(holes)  # a fixed stream, so that a fit repeats
-    blocks = blocks_of_holes(holes, groups)
+    blocks = blocks_of_holes(holes, groups) if blocks is None else blocks
     if not blocks.any():  # only whole rows are missing
         blocks = groups
     first = np.unique(blocks, return_index=True)[1]
