@@ -23,7 +23,10 @@ def in_range(X: Floats, columns: Columns) -> Floats:
     return np.clip(X, *np.clip(box, *columns.bounds))
 
 
-def _walked(Z: Floats, context: Context, candidates: Candidates) -> Floats:
+def _linear(Z: Floats, context: Context, candidates: Candidates, usual: Usual) -> Floats:
+    "The fills of the model L."
+    if not candidates.main:
+        return usual.linear_fills(Z)
     chain = [m for m in candidates.members if isinstance(m.parts[0], Chain)][-1]  # no logarithms
     return chain._replace(parts=[part.as_walk() for part in chain.parts]).estimates(Z, context)[0]
 
@@ -41,10 +44,9 @@ def beyond_range(
     widening, rows = usual.widening(Z)[np.nonzero(wanted)[0]], (np.abs(Z - clipped) > 0).any(1)
     if not rows.any():
         return fills, widening
-    if candidates.main:
-        carried, own = (_walked(A, context, candidates)[wanted] for A in (Z - clipped, Z))
-        factor = np.hypot(widening, carried)
-        return own + (fills + carried - own) / factor**2, factor
-    carried = np.zeros(Z.shape)
-    carried[rows] = usual.carried((Z - clipped)[rows])
-    return fills + carried[wanted], np.hypot(widening, carried[wanted])
+    rows |= bool(candidates.main)  # in time order, every row has a say
+    given, (carried, own) = (context.part(rows), candidates, usual), np.zeros((2, *Z.shape))
+    carried[rows], own[rows] = (_linear(A[rows], *given) for A in (Z - clipped, Z))
+    factor = np.hypot(widening, carried[wanted])
+    kept = np.where(rows[np.nonzero(wanted)[0]], factor**-2, 1)
+    return kept * (fills + carried[wanted]) + (1 - kept) * own[wanted], factor

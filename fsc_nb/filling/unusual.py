@@ -66,11 +66,11 @@ class Usual(NamedTuple):
             wild[:, j] &= _steps(Z[:, j], first) > np.abs(Z[:, j]) / 2
         return wild
 
-    def carried(self, excess: Floats) -> Floats:
-        "The excess that each hole is expected to have, from that of its row's entries."
+    def linear_fills(self, Z: Floats) -> Floats:
+        "Fills that grow in proportion to their rows, however far out those lie."
         direction = self.origin / max(np.sqrt(np.mean(self.origin**2)) / _LONGEST, 1)
         both = np.array([np.c_[self.loadings, own] for own in (0 * direction, direction)])
-        return predictive(excess, _as_mixture(both, self.noise), False)[0]
+        return predictive(Z, _as_mixture(both, self.noise), False)[0]
 
     def levels(self, Z: Floats) -> Floats:
         "(n,) each row's level."
