@@ -316,3 +316,12 @@ def test_the_model_and_pickle_of_format_6():
             assert_equal(model.path_.labels, expected["levels"])
             assert_allclose(model.path_.lams, expected["lams"])
             assert_allclose(model.complete(expected["X"]), expected["filled"], 1e-4, 1e-4)
+
+
+def test_the_imputer_and_pickle_of_format_7():
+    "Its table has a shifted batch, and these rows have a real extreme and a code."
+    saved = SubspaceImputer.load(DATA / "format7_imputer.npz")
+    with np.load(DATA / "format7_expected.npz") as expected:
+        for model in saved, pickle.loads((DATA / "format7_pickle.pkl").read_bytes()):
+            found = model.transform(expected["X"], return_std=True)
+            assert_allclose(found, [expected["filled"], expected["std"]], 1e-4, 1e-4)
