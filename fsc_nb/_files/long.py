@@ -81,6 +81,8 @@ def widened(body: Body, names: list[str], long: list[int], missing: list[str]) -
         own, name = np.flatnonzero(column == j), features[j]
         means, numbers = _averaged(values[own].tolist(), row[own], body.decimal, coded_as[name])
         wide[len(kept) + j] = [means.get(i, "") for i in range(len(samples))]
+        standing = own[[values[i] == means[row[i]] for i in own]]  # so a message names that line
+        source[j, row[standing]] = standing
         holes = ((int(row[i]), body.place(i, value)) for i in own[np.isnan(numbers)])
         repeats[name] = Repeats(numbers, [(i, place) for i, place in holes if place])
 
