@@ -114,11 +114,8 @@ def formula_columns(origin: Origin, codes: dict[str, list[str]]) -> dict[str, st
     "The columns of numbers whose formulas are no measurements, each with the reason."
     if not (formulas := origin.formulas.get(origin.sheet)):
         return {}
-    body, axis, cells = (
-        origin.body,
-        int(not origin.transpose),
-        origin.body.parsed.cells(origin.body.columns),
-    )
+    body, axis = origin.body, int(not origin.transpose)
+    cells = body.parsed.cells(body.columns)
     columns, names, gappy, found = {}, {}, set(), {}
     for name, j in zip(codes, body.columns, strict=True):
         places = [place for i in range(len(body.lines)) if (place := body.place(i, j))]

@@ -135,10 +135,8 @@ def with_bounds(filler: Any, bounds: Floats, numbers: Mask) -> Any:
     "The filler, with guessed bounds that reach as far as these (2, d) given ones."
     if not isinstance(filler, Filler):
         return filler
-    (low, high), columns = (
-        np.where(np.isfinite(bounds) & numbers, bounds, np.nan),
-        filler.candidates.columns,
-    )
+    low, high = np.where(np.isfinite(bounds) & numbers, bounds, np.nan)
+    columns = filler.candidates.columns
     wider = np.array([np.fmin(columns.bounds[0], low), np.fmax(columns.bounds[1], high)])
     candidates = filler.candidates._replace(columns=columns._replace(bounds=wider))
     return filler._replace(candidates=candidates)

@@ -140,11 +140,12 @@ class Filler(NamedTuple):
     def _in_units(self, X: Floats, context: Context, holes: Mask, rng: Any) -> list[Floats]:
         "The same in the table's units, with each row's shift taken out and put back."
         columns, shifts = self.candidates.columns, self.shifts
-        plain = shifts.added(X, -shifts.of_rows(holes)) if shifts else X
+        amounts = shifts.of_rows(holes) if shifts else np.zeros(X.shape)
+        plain = shifts.added(X, -amounts) if shifts else X
         mean, std, draw = self._moments(plain, context, holes & columns.seen, rng)
         fills, std = columns.mean + columns.unit * mean, columns.unit * std
         if shifts and self.usual:  # no held-out entry has tested a shift
-            fills = shifts.added(fills, shifts.of_rows(holes))
+            fills = shifts.added(fills, amounts)
             std *= self.usual.widening(columns.standardised(X))[:, None]
         return [fills, std, draw]
 

@@ -70,10 +70,8 @@ def _hardness(held: Trials, real: Trials, weights: Floats, groups: Ints) -> Floa
     "(2, d): the expected error on real holes over that on held-out ones, of fills and of means."
     expected = []
     for trials in real, held:
-        (mean, std), count = (
-            trials.blend(weights),
-            np.bincount(trials.column, minlength=len(groups)),
-        )
+        mean, std = trials.blend(weights)
+        count = np.bincount(trials.column, minlength=len(groups))
         sums = [np.bincount(trials.column, A, len(groups)) for A in (std**2, std**2 + mean**2)]
         expected.append(np.array(sums) / np.maximum(count, 1))
     known = np.all(expected, axis=0) & (np.bincount(groups)[groups] == 1)
@@ -132,11 +130,9 @@ def _prepared(X: Floats, context: Context, groups: Ints) -> Prepared:
     columns = fit_columns(X, groups, offsets)
     sound = columns.sound(X)
     context = context.excusing(np.isnan(sound) & ~np.isnan(X))
-    blocks, fitted = (
-        blocks_of_holes(np.isnan(sound), groups),
-        fit_members(sound, context, groups, offsets),
-    )
-    return Prepared(sound, context, columns, groups, blocks, *fitted)
+    blocks = blocks_of_holes(np.isnan(sound), groups)
+    members, found = fit_members(sound, context, groups, offsets)
+    return Prepared(sound, context, columns, groups, blocks, members, found)
 
 
 def _unshifted(table: Prepared) -> tuple[Prepared, Shifts | None]:

@@ -29,10 +29,8 @@ def _distances(difference: Floats, W: Floats, noise: Floats | float) -> Floats:
 
 def _shift(rows: Floats, batch: Mask, others: Mask, movable: Mask) -> Floats:
     "(d,) the shift of these rows from the others; all 0 unless it sets them apart."
-    shift, (own, usual) = (
-        np.zeros(len(movable)),
-        (rows[np.ix_(A, movable)] for A in (batch, others)),
-    )
+    shift = np.zeros(len(movable))
+    own, usual = (rows[np.ix_(A, movable)] for A in (batch, others))
     if min(len(own), len(usual)) < _LEAST_ROWS or movable.sum() < 2:
         return shift
     difference, (W, noise) = own.mean(0) - usual.mean(0), principal_factors(usual - usual.mean(0))
