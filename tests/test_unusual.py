@@ -23,6 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning")
     [
         (unusual.flood, {}, 0.05),
         (unusual.flood, {"rise": -30, "gauges": 5, "flooded": 1}, 0.05),
+        (unusual.flood, {"gauges": 1, "flooded": 1}, 0.05),
         (unusual.large_rows, {}, 0.1),
         (unusual.large_rows, {"factor": 1000, "means": np.array([8, 50, 20, 5])}, 0.1),
     ],
@@ -49,10 +50,23 @@ def test_codes_spoil_no_fill(arguments):
     assert case.error(case.fills()[0]) < 1.2 * case.error(clean.fills()[0])
 
 
-def test_a_stuck_sensor_does_not_bear_itself_out():
+def test_a_code_in_most_columns_of_a_row_does_not_bear_itself_out():
+    case = unusual.codes(default_rng(0), count=20, columns=3)
+    model = SubspaceImputer().fit(case.X)
+    rows = [[-999, -999, 55, np.nan, np.nan], [-999, -999, -999, -999, np.nan]]
+    assert_allclose(model.transform(rows)[:, -1], 50, atol=10)
+
+
+def test_large_rows_of_whole_numbers_may_repeat_a_value():
+    model = SubspaceImputer().fit(unusual.large_rows(default_rng(0)).X.round())
+    assert_allclose(model.transform([[np.nan, 100, 100, 98]])[0, 0], 100, rtol=0.1)
+
+
+@pytest.mark.parametrize("stuck, sensors", [(1, 6), (6, 6), (1, 1)])
+def test_a_stuck_sensor_does_not_bear_itself_out(stuck, sensors):
     case = planted_holes("logger", 0)
-    X = case.X
-    X[300:304, 0], X[304, 0] = -9999, np.nan
+    X = case.X[:, :sensors]
+    X[300:304, :stuck], X[304, 0] = -9999, np.nan
     assert abs(SubspaceImputer(ordered=True).fit_transform(X) - case.truth)[304, 0] < 5
 
 

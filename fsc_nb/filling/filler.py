@@ -94,8 +94,8 @@ class Filler(NamedTuple):
         "The extreme values that nothing bears out."
         columns, first = self.candidates.columns, make_context(X.shape, first=first).first
         extreme = np.isnan(columns.sound(X)) & ~np.isnan(X) & columns.seen
-        Z = columns.standardised(X)
-        return self.usual.wild_cells(Z, extreme, first) if self.usual else extreme
+        Z, values = columns.standardised(X), np.where(extreme, X, np.nan)
+        return self.usual.wild_cells(Z, values, first) if self.usual else extreme
 
     def for_one_draw(self, rng: np.random.Generator) -> Self:
         "The same, with a twin from a bootstrap sample."

@@ -30,6 +30,12 @@ def _steps(z: Floats, first: Mask) -> Floats:
     return found
 
 
+def _repeats(extremes: Floats) -> Mask:
+    "The cells that hold the median of their row's extreme values, if there are several."
+    equal = extremes == np.nanmedian(extremes, axis=1, keepdims=True)
+    return equal & (equal.sum(1, keepdims=True) > 1)
+
+
 def _as_mixture(loadings: Floats, noise: float) -> Mixture:
     "Equally likely clusters with these (K, d, r) loadings, each scaled for rows of unit RMS."
     (K, d, r), size = loadings.shape, np.square(loadings).sum(2).mean(1) + noise
@@ -48,18 +54,18 @@ class Usual(NamedTuple):
     origin: Floats  # (d,) where a row of zeros would lie
     greatest: float = 1  # level among the fitted rows
 
-    def wild_cells(self, Z: Floats, extreme: Mask, first: Mask) -> Mask:
-        "The extreme values that neither their rows nor their neighbours in time bear out."
-        wild, rows = extreme.copy(), extreme.any(1)
-        if not rows.any():
+    def wild_cells(self, Z: Floats, extremes: Floats, first: Mask) -> Mask:
+        "The `extremes` (unscaled, NaN elsewhere) that neither rows nor neighbours bear out."
+        wild = ~np.isnan(extremes)
+        if not (rows := wild.any(1)).any():
             return wild
         # One more entry, which is always ordinary, lets the ordinary ones win a tie.
         model = _as_mixture(block_diag(self.loadings, 1)[None], self.noise)
-        own, out = np.c_[Z[rows], np.ones(rows.sum())], np.pad(extreme[rows], [(0, 0), (0, 1)])
-        alone, whole = (
-            left_out(own, A, np.zeros(len(own), int), model) for A in (out, out & False)
-        )
-        failed = are_wild(alone, WILD_SHARES[0]) & out
+        own = np.c_[Z[rows], np.ones(rows.sum())]
+        out, repeats = (np.pad(A, [(0, 0), (0, 1)]) for A in (wild[rows], _repeats(extremes[rows])))
+        alone, whole = (left_out(own, A, np.zeros(len(own), int), model) for A in (out, repeats))
+        left_to_time = ((~np.isnan(Z)).sum(1) == 1) & ~(first & np.r_[first[1:], True])
+        failed = out & (are_wild(alone, WILD_SHARES[0]) | repeats | left_to_time[rows, None])
         missed = whole.scale * np.sqrt(whole.squares * whole.ratio) > np.abs(own) / 2
         wild[rows] = (failed & missed)[:, :-1]
         for j in np.flatnonzero(wild.any(0)):
