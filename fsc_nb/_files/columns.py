@@ -126,9 +126,10 @@ def formula_columns(origin: Origin, codes: dict[str, list[str]]) -> dict[str, st
             for v in values
         ):
             gappy.add(places[0][axis])
-        if 2 * len(own) > count_filled(cells[j]) and values <= {0, ""}:
+        mostly_formulas = 2 * len(own) > count_filled(cells[j])
+        if mostly_formulas and values <= {0, ""}:
             found[name] = UNCOMPUTED
-        elif 2 * len(own) > count_filled(cells[j]) and has_number(values):
+        elif mostly_formulas and has_number(values):
             columns[own[0][axis]], names[own[0][axis]] = own, name
     spoilt = depending(formulas, origin.sheet, columns, gappy, axis)
     return found | {names[j]: "formulas over cells with holes" for j in spoilt}

@@ -34,19 +34,21 @@ def _linear(Z: Floats, context: Context, candidates: Candidates, usual: Usual) -
 def beyond_range(
     fills: Floats,  # (wanted holes,) of the clipped rows, in standard units
     X: Floats,  # (n, d) as given
+    inside: Floats,  # (n, d) from `in_range`
     context: Context,
     wanted: Mask,
     candidates: Candidates,
     usual: Usual,
 ) -> tuple[Floats, Floats]:
     "The fills of the rows as given, and the factors on their standard deviations."
-    Z, clipped = map(candidates.columns.standardised, (X, in_range(X, candidates.columns)))
-    widening, rows = usual.widening(Z)[np.nonzero(wanted)[0]], (np.abs(Z - clipped) > 0).any(1)
+    Z, clipped = map(candidates.columns.standardised, (X, inside))
+    row, rows = np.nonzero(wanted)[0], (np.abs(Z - clipped) > 0).any(1)
+    widening = usual.widening(Z)[row]
     if not rows.any():
         return fills, widening
     rows |= bool(candidates.main)  # in time order, every row has a say
     given, (carried, own) = (context.part(rows), candidates, usual), np.zeros((2, *Z.shape))
     carried[rows], own[rows] = (_linear(A[rows], *given) for A in (Z - clipped, Z))
     factor = np.hypot(widening, carried[wanted])
-    kept = np.where(rows[np.nonzero(wanted)[0]], factor**-2, 1)
+    kept = np.where(rows[row], factor**-2, 1)
     return kept * (fills + carried[wanted]) + (1 - kept) * own[wanted], factor

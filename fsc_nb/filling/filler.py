@@ -113,7 +113,7 @@ class Filler(NamedTuple):
         std *= np.maximum(self.factors[0, column], context.side[wanted] != 0)
         draw = _standard_draw(*given, self.candidates, self.twin, rng)[wanted] if rng else 0 * std
         if self.usual:
-            mean, widening = beyond_range(mean, X, context, wanted, self.candidates, self.usual)
+            mean, widening = beyond_range(mean, X, *given, wanted, self.candidates, self.usual)
             std *= widening
         return np.array([mean, std, draw])
 
