@@ -179,8 +179,7 @@ def warn_of_censoring(filler: Any) -> None:
     gappy = (holes & filler.candidates.columns.seen).sum(0) >= 3
     height = (rows * holes).sum(0)[gappy] / holes.sum(0)[gappy]
     least = max(LOW_HOLES, 3 / np.sqrt(max(holes[:, gappy].any(1).sum(), 1)))
-    sides = [(-1, "low", "high", "left")] + [(1, "high", "low", "right")] * bool(gappy.all())
-    for sign, where, wrong, side in sides:
+    for sign, where, wrong, side in (-1, "low", "high", "left"), (1, "high", "low", "right"):
         if len(height) > 1 and np.quantile(sign * height, 0.25) > least:
             warnings.warn(
                 f"The holes lie where the other columns predict {where} values. If values are "
