@@ -14,6 +14,7 @@ from sklearn.preprocessing import StandardScaler
 from experiments import unusual
 from experiments.causes import planted_holes
 from fsc_nb import DataWarning, FusionSubspaceClustering, SubspaceImputer
+from fsc_nb.sweeps import simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning")
 
@@ -100,6 +101,12 @@ def test_a_shifted_batch(tmp_path):
     model.save(tmp_path / "model.npz")
     for again in SubspaceImputer.load(tmp_path / "model.npz"), pickle.loads(pickle.dumps(model)):
         assert_array_equal(again.transform(X), model.transform(X))
+
+
+@pytest.mark.parametrize("trial", [1002, 1011])
+def test_rows_that_share_a_hole_by_chance_are_no_batch(trial):
+    truth, X = simulation(trial)[0], simulation(trial, 0.9)[0]
+    assert_allclose(FusionSubspaceClustering(4, rank=5).fit(X).complete(X), truth, atol=1e-4)
 
 
 def test_new_rows_that_break_the_relations_get_wide_intervals():

@@ -24,7 +24,7 @@ _CHARGE = np.r_[0, np.full(20, 3.84), 0]  # on -2 log likelihood: χ² at the 5%
 def _distances(difference: Floats, W: Floats, noise: Floats | float) -> Floats:
     "The squared Mahalanobis length under orthogonal loadings, for (k, 1) noise variances or one."
     along = np.square(difference @ W) / (np.square(W).sum(0) + noise)
-    return (difference @ difference - along.sum(-1)) / np.squeeze(noise)
+    return (np.square(difference).sum(-1) - along.sum(-1)) / np.squeeze(noise)
 
 
 def _shift(rows: Floats, batch: Mask, others: Mask, movable: Mask) -> Floats:
@@ -38,7 +38,8 @@ def _shift(rows: Floats, batch: Mask, others: Mask, movable: Mask) -> Floats:
     volume = np.log(energy + rest).sum(1) + (d - r) * np.log(rest[:, 0])
     best = (d * np.log(_distances(difference, W, rest) + TINY) + volume + _CHARGE).argmin()
     found = (difference - W @ (difference @ W / (energy + rest[best]))) * _RATIOS[best] / rest[best]
-    shift[movable] = found * (_distances(found, W, noise) > d + SHIFT_LENGTH**2)
+    scatter = _distances(own - own.mean(0), W, noise).mean()
+    shift[movable] = found * (_distances(found, W, noise) > scatter + SHIFT_LENGTH**2)
     return shift
 
 # %% ../../nbs/filling/18_shifts.ipynb #edd38e1c
