@@ -14,31 +14,29 @@ from experiments.plain import plain_case
 from experiments.planted import union
 from fsc_nb import FusionSubspaceClustering
 from fsc_nb.adaptive.algorithm import (
+    PILOT_CLUSTERS,
     adaptive_fusion,
     find_neighbours,
     refine_partition,
 )
 from fsc_nb.adaptive.clusters import SubspaceFit, as_directions, one_cluster, reseeded
-from fsc_nb.adaptive.fusion import Fusion
-from fsc_nb.adaptive.graphs import Neighbours, whitened_graph
-from fsc_nb.adaptive.groups import find_groups
-from fsc_nb.adaptive.kernel import kernel_graph, local_fill
-from fsc_nb.adaptive.moves import fuse_cheapest, penalty_weights, settle
-from fsc_nb.adaptive.stability import (
+from fsc_nb.adaptive.graphs import EXTRA_RANK, Fusion, Neighbours, whitened_graph
+from fsc_nb.adaptive.groups import (
     autocovariance,
     diffusion_map,
+    find_groups,
     most_stable,
     walk_spectrum,
     ward_cutter,
 )
-from fsc_nb.adaptive.subspaces import first_pieces, path_rows
-from fsc_nb.adaptive.trial import testable_rank
-from fsc_nb.core.arrays import Floats, normalize_observed
-from fsc_nb.core.constants import EXTRA_RANK, FIRST_STEPS, FUSING_STEPS, PILOT_CLUSTERS
+from fsc_nb.adaptive.moves import FIRST_STEPS, FUSING_STEPS, fuse_cheapest, penalty_weights, settle
+from fsc_nb.adaptive.subspaces import first_pieces, path_rows, testable_rank
+from fsc_nb.adaptive.views import kernel_graph, local_fill
+from fsc_nb.core.arrays import Floats
 from fsc_nb.core.graphs import overlap_graph, sparsify
 from fsc_nb.core.lowrank import low_rank
 from fsc_nb.core.method import Partition, Settings
-from fsc_nb.core.scaling import common_units
+from fsc_nb.core.scaling import common_units, normalize_observed
 from fsc_nb.core.selection import max_clusters
 
 

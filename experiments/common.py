@@ -10,8 +10,11 @@ from typing import Any
 import joblib
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
-from fsc_nb._files.cache import cached, fingerprint
+from experiments.cache import cached, fingerprint
+from fsc_nb import FusionSubspaceClustering
+from fsc_nb._methods.named import METHODS, OBJECTIVE_METHODS, search_subspaces
 from fsc_nb.datasets import (
     Dataset,
     clean_faces,
@@ -20,7 +23,7 @@ from fsc_nb.datasets import (
     load_kt3dmoseg,
     load_yaleb,
 )
-from fsc_nb.sweeps import Case, sweep
+from fsc_nb.sweeps import Case, simulation, sweep
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("FSC_DATA", ROOT.parent / "shared" / "data"))
@@ -28,6 +31,20 @@ SEEDS = range(1000, 1020)  # apart from those that the constants were chosen on
 Rows = list[dict[str, Any]]
 # A mean would skip a fit that was only recorded as failed.
 label_sweep = partial(sweep, labels_only=True, errors="raise")
+
+
+def _fit(template: Any, case: Case, trial: int, options: dict[str, Any]) -> dict[str, Any]:
+    "The measurements of one estimator on one table."
+    found = label_sweep({"": template}, [{}], lambda _: case, [trial], **options)
+    return dict(found.drop(columns=["trial", "method"]).to_dict("records")[0])
+
+
+def _code(template: Any) -> str:
+    "The fingerprint of an estimator. Ours leaves out the methods that it was not asked for."
+    if isinstance(template, FusionSubspaceClustering) and isinstance(template.method, str):
+        unused = [METHODS, *[search_subspaces] * (template.method in OBJECTIVE_METHODS)]
+        return fingerprint(_fit, clone(template), METHODS.get(template.method), skip=unused)
+    return fingerprint(_fit, clone(template))
 
 
 @dataclass(frozen=True)
@@ -46,10 +63,25 @@ class Run:
         estimators: Mapping[str, Any],
         settings: Iterable[Mapping[str, Any]],
         trials: Iterable[int],
+        data: Callable[..., Case] = simulation,
         **options: Any,
     ) -> pd.DataFrame:
-        options |= {"trials": self.some(trials), "cache": self.cache, "n_jobs": self.n_jobs}
-        return label_sweep(estimators, self.some(settings), **options)
+        "`label_sweep`, with each fit cached under its data and just the code that it can reach."
+        code = {name: self.cache and _code(template) for name, template in estimators.items()}
+
+        def fits(setting: Mapping[str, Any], trial: int) -> Rows:
+            case, rows = data(trial, **setting), []
+            for name, template in estimators.items():
+                key = code[name], trial, tuple(case), getattr(case, "__dict__", None), options
+                found = cached(self.cache, key, partial(_fit, template, case, trial, options))
+                rows.append({**setting, "trial": trial, "method": name, **found})
+            return rows
+
+        trials = self.some(trials)
+        tasks = [
+            joblib.delayed(fits)(own, trial) for own in self.some(settings) for trial in trials
+        ]
+        return pd.DataFrame([row for rows in joblib.Parallel(self.n_jobs)(tasks) for row in rows])
 
     def table(self, measure: Callable[..., Rows], cases: Iterable[Iterable[Any]]) -> pd.DataFrame:
         "The rows that `measure` gives for each case's arguments, cached like those of a sweep."

@@ -21,9 +21,8 @@ from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.core.arrays import Floats, Ints
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.filling.columns import fit_columns
-from fsc_nb.filling.context import make_context
 from fsc_nb.filling.local import fit_local
-from fsc_nb.filling.normal import fit_normal
+from fsc_nb.filling.normal import fit_normal, make_context
 from fsc_nb.metrics import completion_error
 
 Z90 = 1.645  # half the width of a 90% interval, in standard deviations

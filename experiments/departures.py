@@ -10,12 +10,13 @@ from sklearn.impute import SimpleImputer
 
 from experiments.common import SEEDS, Rows, Run
 from fsc_nb import FSC, FusionSubspaceClustering
-from fsc_nb._estimators.presets import weighted_problem
-from fsc_nb._runtime.validation import check_seed
-from fsc_nb.core.arrays import Floats, Ints, normalize, normalize_observed, split_missing
+from fsc_nb._base.checks import check_seed
+from fsc_nb._methods.named import graph_weights, short_rows
+from fsc_nb.core.arrays import Floats, Ints, split_missing
 from fsc_nb.core.graphs import sparsify
 from fsc_nb.core.grassmann import orthonormalize
 from fsc_nb.core.method import Settings
+from fsc_nb.core.scaling import normalize, normalize_observed
 from fsc_nb.core.spectral import spectral_clustering
 from fsc_nb.metrics import clustering_error, completion_error
 from fsc_nb.paper.completion import complete_by_cluster
@@ -76,7 +77,7 @@ def _variants(observed: float, trial: int) -> Rows:
         ),
         "weighted": weighted.affinity_matrix_,
         "weighted, λ = 0": _fit(X, trial, method="weighted", lam=0).affinity_matrix_,
-        "the neighbour weights themselves": weighted_problem(X, Settings(K, RANK))[1],
+        "the neighbour weights themselves": graph_weights(short_rows(X, Settings(K, RANK))[1]),
     }
     case = {"observed": observed, "trial": trial}
     return [case | {"variant": name, "error": _error(truth, G)} for name, G in graphs.items()]
@@ -103,7 +104,7 @@ def _along_the_steps(method: str, observed: float, trial: int) -> Rows:
     X, truth, _ = simulation(trial, observed)
     model, start = _fit(X, trial, method=method), initial_bases(X, RANK, rng=check_seed(trial))
     if method == "weighted":
-        solver, weights = "momentum", weighted_problem(X, Settings(K, RANK))[1]
+        solver, weights = "momentum", graph_weights(short_rows(X, Settings(K, RANK))[1])
         compare = partial(similarity, floor=0.1)
     else:
         solver, weights, compare = "mm", None, partial(similarity, n_neighbors=10)

@@ -14,8 +14,7 @@ from experiments.paper import OURS, rivals
 from experiments.planted import SCARCE, union
 from fsc_nb.adaptive.algorithm import refine_partition
 from fsc_nb.core.arrays import Floats, Ints
-from fsc_nb.core.mixture import fit_mixture
-from fsc_nb.core.predictive import predictive
+from fsc_nb.core.mixture import fit_mixture, predictive
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import clustering_error, completion_error
 

@@ -3,10 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._moved import submodule as _submodule
+from ._compat.names import submodule as _submodule
 
 if TYPE_CHECKING:
-    from ._runtime.validation import DataWarning
+    from .core.messages import DataWarning
     from .estimator import FusionSubspaceClustering, fusion_path
     from .imputer import SubspaceImputer
     from .paper.algorithm import FSC
@@ -16,7 +16,7 @@ __all__ = ["DataWarning", "FSC", "FusionSubspaceClustering", "SubspaceImputer", 
 
 # Each name loads at its first use, so that the command can handle Ctrl-C from its start.
 _HOMES = {
-    "DataWarning": "_runtime.validation",
+    "DataWarning": "core.messages",
     "FSC": "paper.algorithm",
     "FusionSubspaceClustering": "estimator",
     "SubspaceImputer": "imputer",

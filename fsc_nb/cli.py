@@ -16,22 +16,17 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from . import __version__
-from ._commands.progress import Terminated, terminating_cleanly
-from ._files.atomic import uninterrupted
+from ._app.signals import Terminated, terminating_cleanly, uninterrupted
+from ._compat.names import spelled_out
 from .core.messages import shortened
 
 # %% ../nbs/02_cli.ipynb #f00e5361
-# Abbreviations that a release accepted, and that later flags would have made ambiguous.
-_SHORT = {"--o": "--out", "--m": "--missing", "--l": "--log", "--lo": "--log", "--r": "--rank"}
-
-
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. See {self.prog} --help.\n")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        parts = (word.partition("=") for word in (sys.argv[1:] if args is None else args))
-        words = [_SHORT.get(flag, flag) + sign + value for flag, sign, value in parts]
+        words = spelled_out(sys.argv[1:] if args is None else args, self.prog.split()[-1])
         return super().parse_known_args(words, namespace)
 
 
@@ -65,7 +60,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
 
 # %% ../nbs/02_cli.ipynb #8e018533
 def make_parser() -> argparse.ArgumentParser:
-    from fsc_nb._estimators.methods import METHODS
+    from fsc_nb._methods.named import METHODS
 
     parser = _Parser(prog="fsc-nb", description="Group the rows of a table, and fill its gaps.")
     parser.add_argument("--version", action="version", version=__version__)
@@ -88,10 +83,6 @@ def make_parser() -> argparse.ArgumentParser:
     add("--ordered", action="store_true", help="the rows are steps in time")
     add("--series", metavar="COLUMN", help="tells several series apart; implies --ordered")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")
-    # Two more abbreviations, which mean something else to `apply`.
-    hidden: dict[str, Any] = {"default": argparse.SUPPRESS, "help": argparse.SUPPRESS}
-    add("--s", "--se", dest="seed", type=int, **hidden)
-    add("--c", dest="clusters", type=_count, **hidden)
     apply = commands.add_parser("apply", help="label and fill a new table with a fitted model")
     apply.add_argument("model", type=Path, metavar="MODEL", help="the model.npz that fit wrote")
     _add_reading(apply)
@@ -114,13 +105,13 @@ def _run(argv: Sequence[str] | None) -> None:
         args = make_parser().parse_args(argv)
         if "matplotlib" not in sys.modules and "ipykernel" not in sys.modules:
             os.environ.pop("MPLBACKEND", None)  # Jupyter sets one that may not be installed here
-        from fsc_nb._commands import apply, demo, fit
+        from fsc_nb._app import commands, demo
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         if args.command == "demo":
             print(demo.run_demo(args.out, args.seed, args.method))
         else:
-            {"fit": fit.run_fit, "apply": apply.run_apply}[args.command](args)
+            {"fit": commands.run_fit, "apply": commands.run_apply}[args.command](args)
 
 # %% ../nbs/02_cli.ipynb #80e354ce
 def main(

@@ -17,8 +17,8 @@ from scipy.io import loadmat
 
 from .core.arrays import Floats, Ints, Seed, random_stream
 from .core.grassmann import orthonormalize
+from .core.lowrank import robust_pca
 from .core.messages import briefly
-from .core.robust import robust_pca
 
 # %% ../nbs/05_datasets.ipynb #c9e97766
 Folder = str | os.PathLike[str]

@@ -6,52 +6,54 @@
 __all__ = ['FusionSubspaceClustering', 'fusion_path']
 
 # %% ../nbs/00_estimator.ipynb #04f51f52
-import os
+import copy
+import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import ClusterMixin
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
-from fsc_nb._estimators.applying import (
-    by_blocks,
-    completed,
-    fitted_filler,
-    held_out_errors,
-    information_criterion,
-    mean_score,
-    suspect_numbers,
-)
-from ._estimators.attributes import loaded_attributes, saved_state
-from ._estimators.fitting import at_level, checked_settings, fit_model
-from ._estimators.methods import METHODS, PATHS, default_path
-from ._files.models import Stored, read_state, write_state
-from ._runtime.diagnostics import finding
-from ._runtime.resources import check_path_size
-from fsc_nb._runtime.validation import (
-    as_table,
+from fsc_nb._base.checks import (
+    check_amount,
     check_choice,
     check_count,
+    check_limits,
+    check_path_size,
     check_rank,
     check_seed,
-    table_statistics,
+    progress,
 )
-from .adaptive.hierarchy import Hierarchy, graph_hierarchy, nested_path
+from ._base.estimator import Filling, rows_to_store, warn_of_censoring, with_bounds
+from ._frames.blocks import Table, map_rows, table_statistics
+from ._frames.causes import Causes, Timeline
+from ._frames.door import UserTable
+from ._methods.fitted import FittedClustering, row_marks
+from fsc_nb._methods.named import (
+    METHODS,
+    OBJECTIVE_METHODS,
+    PATHS,
+    default_path,
+    named_method,
+    search_subspaces,
+)
+from ._methods.running import TableFit, diagnose, fit_table
+from .adaptive.hierarchy import given_clusters
 from .core.arrays import Floats, Ints, Seed
 from .core.messages import list_first
-from .core.method import Method, Settings
-from .core.model import TableModel
+from .core.method import Method, Partition, Settings, TableModel
 from .core.path import FusionPath
+from .core.selection import count_parameters
+from .filling.filler import Filler
 from .summary import Summary, clustering_summary
 
 # %% ../nbs/00_estimator.ipynb #4bbd7edb
 _ARGUMENTS = """Cluster rows that lie near several subspaces, and fill their missing entries (NaN).
 
-A DataFrame may have text, categorical and boolean columns.
+A data frame may have text, categorical and boolean columns.
 
 Parameters
 ----------
@@ -159,103 +161,100 @@ n_features_in_, feature_names_in_ : int and (d,) array
     The columns that `fit` saw.
 """
 
-# %% ../nbs/00_estimator.ipynb #8d894fbd
-class _Base(ClusterMixin, Stored):
-    "The arguments, the attributes that are worked out when read, and what saving needs."
+# %% ../nbs/00_estimator.ipynb #876407b7
+@dataclass(eq=False, repr=False)
+class _Fitting(ClusterMixin, FittedClustering):
+    "The arguments, and the steps of a fit."
 
-    def __init__(
-        self,
-        n_clusters: int | str = "auto",  # the number of subspaces
-        rank: int | str = "auto",  # an upper bound on each subspace's dimension
-        lam: float | str = "auto",  # the fusion strength, for rows of length 1
-        method: str | Method = "adaptive",  # or "paper", "weighted", or a function
-        affine: bool | str = "auto",  # whether subspaces have offsets
-        refine: bool = True,  # whether "adaptive" follows the path of subspaces
-        criterion: str = "spectrum",  # or "aic" or "bic": what chooses the number of clusters
-        max_iter: int = 200,  # most steps of each stage
-        tol: float = 1e-2,  # relative change below which a stage stops
-        n_jobs: int | None = None,  # threads; -1 for all cores
-        random_state: Seed = None,  # seed
-        verbose: bool = False,  # show progress
-        censored: Any = None,  # "left" or "right", or a dict of these by column
-        ordered: bool = False,  # whether the rows are steps in time
-        series: str | int | None = None,  # the column that tells several series apart
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.rank = rank
-        self.lam = lam
-        self.method = method
-        self.affine = affine
-        self.refine = refine
-        self.criterion = criterion
-        self.max_iter = max_iter
-        self.tol = tol
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.verbose = verbose
-        self.censored = censored
-        self.ordered = ordered
-        self.series = series
-
-    @property
-    def hierarchy_(self) -> Hierarchy:
-        "A tree on the rows of `sample_indices_`, of which the fit's clusters are one level."
-        check_is_fitted(self)
-        path = FusionPath(*self._levels) if self._levels else None
-        return graph_hierarchy(self.affinity_matrix_, self._anchor, self.sample_indices_, path)
-
-    @property
-    def path_(self) -> FusionPath | None:
-        "The levels of `hierarchy_` that the fit chose from, for the same rows, with their λ."
-        check_is_fitted(self)
-        return nested_path(self.hierarchy_, FusionPath(*self._levels)) if self._levels else None
-
-    @property
-    def finding_(self) -> str:
-        "What was found and how strong the evidence is, in plain sentences."
-        check_is_fitted(self)
-        return finding(self)
-
-    @property
-    def held_out_errors_(self) -> pd.DataFrame:
-        "Each column's error on entries that the fit held out, beside that of the column mean."
-        return held_out_errors(self)
-
-    def __copy__(self) -> Self:
-        other = type(self).__new__(type(self))  # without the saved state, which fits the filler
-        other.__dict__.update(vars(self))
-        return other
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_model")
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
+    n_clusters: int | str = "auto"
+    rank: int | str = "auto"
+    lam: float | str = "auto"
+    method: str | Method = "adaptive"
+    affine: bool | str = "auto"
+    refine: bool = True
+    criterion: str = "spectrum"
+    max_iter: int = 200
+    tol: float = 1e-2
+    n_jobs: int | None = None
+    random_state: Seed = None
+    verbose: bool = False
+    censored: Any = None
+    ordered: bool = False
+    series: str | int | None = None
+    _KIND = "FusionSubspaceClustering"
 
     def _settings(self, report: Callable[[str], object]) -> Settings:
         "The arguments, checked."
-        return checked_settings(self, report)
+        affine = check_choice("affine", self.affine, ("auto", True, False))
+        return Settings(
+            check_count("n_clusters", self.n_clusters),
+            check_count("rank", self.rank),
+            check_amount("lam", self.lam),
+            check_choice("refine", self.refine, (True, False)),
+            check_choice("criterion", self.criterion, ("spectrum", "aic", "bic")),
+            check_count("max_iter", self.max_iter, auto=False) or 1,
+            check_amount("tol", self.tol, auto=False) or 0.0,
+            self.n_jobs,
+            check_seed(self.random_state),
+            None if affine == "auto" else bool(affine),
+            report=report,
+        )
 
-    def _own_state(self) -> dict[str, Any]:
-        return saved_state(self, fitted_filler(self))
+    def _plan_filler(
+        self, table: Table, timeline: Timeline | None, found: TableFit, rng: Seed
+    ) -> None:
+        "Keep the rows for a filler. It waits for its first use, since many fits need only labels."
+        stored = rows_to_store(table, found.statistics.per_row, rng, self._causes, timeline)
+        model, search = found.model, found.partition.graph == "kernel"
+        self._filler = self._filler_to_be(*stored, search_subspaces if search else lambda *_: model)
 
-    def _own_attributes(self, state: dict[str, Any]) -> dict[str, Any]:
-        return loaded_attributes(state)
-
-# %% ../nbs/00_estimator.ipynb #4da9833b
-class FusionSubspaceClustering(_Base):
-    __doc__ = _ARGUMENTS + _ATTRIBUTES
+    def _check_level(self, K: int, table: Table, leaves: int) -> None:
+        "Refuse a level that the hierarchy lacks, and any table but the fitted one."
+        if len(table) != len(self.labels_):
+            raise ValueError(
+                f"X has {len(table):,} rows, and the fitted table had {len(self.labels_):,}. "
+                "Pass that table, and label new rows with predict."
+            )
+        marks = row_marks(table)
+        if len(self._marks) and not np.allclose(marks, self._marks, 0, 1e-4 * np.abs(marks).max()):
+            raise ValueError(
+                "X is not the fitted table: its rows are in another order, or have other values. "
+                "Pass the table as it was fitted, and label new rows with predict."
+            )
+        if K > leaves:
+            raise ValueError(f"The hierarchy has {leaves} rows. Ask for fewer clusters.")
 
     def fit(
         self,
-        X: Any,  # (n, d) array, DataFrame or Dask array; NaN where missing
+        X: Any,  # (n, d) array or data frame, in memory or on Dask; NaN where missing
         y: Any = None,  # ignored
     ) -> Self:
         "Find the clusters and their subspaces."
-        fit_model(self, X)
+        with self._whole_or_not_at_all():
+            with progress(self.verbose) as report:
+                settings, given = self._settings(report), self._read_first(X)
+                method, sample = named_method(self.method), self.method not in OBJECTIVE_METHODS
+                if self._causes != Causes() and not sample:
+                    raise ValueError(
+                        f"method={self.method!r} fills from its subspaces alone. Leave out "
+                        "censored and ordered, or use the default method."
+                    )
+                table, timeline = self._wide(given), self._causes.timeline(given)
+                settings = settings._replace(origins=self._coding.origins)
+                found = fit_table(method, table, settings, sample)
+            self._set_clusters(table, found)
+            self._set_graph(found)
+            self._filler = None
+            if sample:
+                self._plan_filler(table, timeline, found, settings.rng)
+            names = getattr(self, "feature_names_in_", np.arange(given.d))[self._coding.origins]
+            for warning in diagnose(found, self.ranks_, settings, names):
+                warnings.warn(warning, stacklevel=2)
         return self
+
+# %% ../nbs/00_estimator.ipynb #44a92d46
+class FusionSubspaceClustering(_Fitting):
+    __doc__ = _ARGUMENTS + _ATTRIBUTES
 
     def with_clusters(
         self,
@@ -263,35 +262,59 @@ class FusionSubspaceClustering(_Base):
         X: Any,  # the table that was fitted
     ) -> Self:
         "A new fitted model with this many clusters, which split or join those of this one."
-        return cast(Self, at_level(self, n_clusters, X))
+        table, tree = self._wide(given := self._read(X)), self.hierarchy_
+        K = check_count("n_clusters", n_clusters, auto=False) or 1
+        self._check_level(K, table, len(tree.rows))
+        other: Self = copy.copy(self).set_params(n_clusters=K)
+        settings = other._settings(Settings().report)
+        settings = settings._replace(affine=self.affine_, origins=self._coding.origins)
+        level = Partition(tree.labels(K), np.empty((0, 0)), self.graph_, {}, {}, view=self.view_)
+        level = level._replace(evidence=self.evidence_, decided_by=self.decided_by_)
+        found = fit_table(
+            partial(given_clusters, level, self.lam_), table, settings, True, tree.rows
+        )
+        other._set_clusters(table, found)
+        other.n_iter_ = len(other.history_)  # no objective was solved
+        if self._filler is not None:
+            other._plan_filler(table, self._causes.timeline(given), found, settings.rng)
+        return other
 
     def predict(self, X: Any) -> Ints:  # (n,)
         "The likeliest cluster of each row; -1 for a row with nothing observed."
-        return by_blocks(self, TableModel.labels, X)
+        return self._ask(TableModel.labels, self._read(X))
 
     def predict_proba(self, X: Any) -> Floats:  # (n, n_clusters)
         "The probability of each cluster for each row."
-        return by_blocks(self, TableModel.probabilities, X)
+        return self._ask(TableModel.probabilities, self._read(X))
 
     def score_samples(self, X: Any) -> Floats:  # (n,)
         "The log density of each row's direction, for each observed entry. Outliers score low."
-        return by_blocks(self, TableModel.scores, X)
+        return self._ask(TableModel.scores, self._read(X))
 
     def suspect_cells(self, X: Any) -> Any:  # a mask in the shape and type of `X`
         "Which observed numbers the model cannot reconcile with the rest of their rows."
-        return suspect_numbers(self, X)
+        wild = self._ask(TableModel.suspects, table := self._read(X))
+        if isinstance(filler := self._ready_filler(), Filler):  # codes may form a cluster
+            wild = wild | map_rows(self._on_blocks(filler.wild_cells), table.codes, self.n_jobs)
+        return table.like(wild[:, self._coding.first] & self._coding.numbers)
 
     def score(self, X: Any, y: Any = None) -> float:
         "The log density of `X` for each observed entry. Higher is better."
-        return mean_score(self, X)
+        likelihood, seen = self._likelihood(X)
+        return likelihood / max(int(seen.sum()), 1)
+
+    def _criterion(self, X: Any, charge: Callable[[int], float]) -> float:
+        likelihood, seen = self._likelihood(X)
+        parameters = count_parameters(self._model.mixture, (seen > 0).sum())
+        return float(charge(max(seen.sum(), 1)) * parameters - 2 * likelihood)
 
     def aic(self, X: Any) -> float:
         "Akaike's information criterion on `X`. Lower is better."
-        return information_criterion(self, X, bayesian=False)
+        return self._criterion(X, lambda entries: 2)
 
     def bic(self, X: Any) -> float:
         "The Bayesian information criterion on `X`, which counts observed entries. Lower is better."
-        return information_criterion(self, X, bayesian=True)
+        return self._criterion(X, np.log)
 
     def complete(
         self,
@@ -303,7 +326,15 @@ class FusionSubspaceClustering(_Base):
         max_value: Any = np.inf,  # the greatest
     ) -> Any:  # like `X`, or a pair of such
         "Fill the missing entries. Observed ones come back bit for bit."
-        return completed(self, X, return_std, limits, max_uncertainty, min_value, max_value)
+        table, is_new = self._read(X), callable(self._filler)
+        bounds = check_limits(min_value, max_value, table.d)
+        if isinstance(filler := self._ready_filler() or self._model, Filler):
+            filler = with_bounds(filler, bounds, self._coding)
+            if is_new:
+                warn_of_censoring(filler)
+        filling = Filling(filler, self._coding, self._seen, bounds, max_uncertainty, return_std)
+        filled, std = self._fill(table, limits, filling)
+        return (table.restored(filled), table.like(std)) if return_std else table.restored(filled)
 
     def summary(self) -> Summary:
         "What was found, what sets each cluster apart, and which columns' fills can be trusted."
@@ -313,16 +344,6 @@ class FusionSubspaceClustering(_Base):
         "Draw the rows, the fitted table `X` sorted by cluster, and the path or the hierarchy."
         return import_module("fsc_nb.plots").plot_fit(self, X)  # Matplotlib is slow to import
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        "Write the model to `path` as a versioned `.npz`. The file holds rows of your table."
-        check_is_fitted(self)
-        write_state(path, "FusionSubspaceClustering", self._state())
-
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        "Read a model that `save` wrote."
-        return cls._from_state(read_state(path, "FusionSubspaceClustering"))
-
 # %% ../nbs/00_estimator.ipynb #5f41e7db
 def fusion_path(
     X: Any,  # (n, d) array or DataFrame; NaN where missing
@@ -331,7 +352,7 @@ def fusion_path(
     random_state: Seed = None,  # seeds the start of "paper" and "weighted"
 ) -> FusionPath:
     "Follow λ from one subspace for each row to one for all."
-    table = as_table(X)
+    table = UserTable(X).codes
     check_rank(check_count("rank", rank, auto=False), table.shape[1])
     check_path_size(len(table), table.shape[1], rank)
     if len(empty := np.flatnonzero(table_statistics(table).per_row == 0)):

@@ -6,28 +6,40 @@
 __all__ = ['SubspaceImputer']
 
 # %% ../nbs/01_imputer.ipynb #d803a3d8
-import os
-from collections.abc import Sequence
+import secrets
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from numbers import Real
 from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sklearn.base import TransformerMixin
+from sklearn import get_config
+from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.impute import MissingIndicator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._estimators.containers import indicator_of, output_names
-from fsc_nb._estimators.imputing import (
-    fit_imputer,
-    imputed,
-    imputer_attributes,
-    imputer_errors,
-    imputer_state,
+from ._base.checks import check_amount, check_choice, check_limits, check_seed, progress
+from fsc_nb._base.estimator import (
+    Filling,
+    TableEstimator,
+    rows_to_store,
+    warn_of_censoring,
+    with_bounds,
 )
-from ._files.models import Stored, read_state, write_state
-from .core.arrays import Seed
+from ._base.storage import State
+from ._frames.blocks import Table, table_statistics
+from ._frames.door import UserTable, as_array, from_pandas
+from ._methods.named import search_subspaces
+from .core.arrays import Ints, Seed
+from .core.messages import DataWarning, list_first
+from .core.threads import one_blas_thread
+from .filling.filler import Filler
 from .summary import Summary, imputer_summary
 
 # %% ../nbs/01_imputer.ipynb #ee0eafea
@@ -83,70 +95,131 @@ n_features_in_, feature_names_in_ : int and (d,) array
     The columns that `fit` saw.
 """
 
-# %% ../nbs/01_imputer.ipynb #2fa7df29
-class _Base(Stored):
-    "The arguments, and what scikit-learn and saving need."
+# %% ../nbs/01_imputer.ipynb #d6a45af8
+# How many draws each seeded imputer has made. It is kept apart, so `transform` changes nothing.
+_DRAWS: WeakKeyDictionary[object, Iterator[int]] = WeakKeyDictionary()
 
-    def __init__(
-        self,
-        *,
-        missing_values: float = np.nan,  # what marks a missing entry, besides NaN
-        add_indicator: bool = False,  # append 0/1 columns that show where the holes were
-        keep_empty_features: bool = False,  # fill a column that `fit` never saw with 0, or drop it
-        n_jobs: int | None = None,  # threads; -1 for all cores
-        random_state: Seed = None,  # seed
-        verbose: bool = False,  # show progress
-        sample_posterior: bool = False,  # draw the holes at random, for multiple imputation
-        min_value: Any = -np.inf,  # the least fill, for all columns or for each
-        max_value: Any = np.inf,  # the greatest
-        copy: bool = True,  # if False, fill a float array in place
-        censored: Any = None,  # "left" or "right", or a dict of these by column
-        ordered: bool = False,  # whether the rows are steps in time
-        series: str | int | None = None,  # the column that tells several series apart
-        max_uncertainty: float | None = None,  # leave less certain holes empty
-    ) -> None:
-        self.missing_values = missing_values
-        self.add_indicator = add_indicator
-        self.keep_empty_features = keep_empty_features
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-        self.verbose = verbose
-        self.sample_posterior = sample_posterior
-        self.min_value = min_value
-        self.max_value = max_value
-        self.copy = copy
-        self.censored = censored
-        self.ordered = ordered
-        self.series = series
-        self.max_uncertainty = max_uncertainty
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_filler")
+@dataclass(eq=False, repr=False, kw_only=True)
+class _Base(TableEstimator):
+    "The arguments, the saved state, and the form of the output."
 
-    def _own_state(self) -> dict[str, Any]:
-        return imputer_state(self)
+    missing_values: float = np.nan
+    add_indicator: bool = False
+    keep_empty_features: bool = False
+    n_jobs: int | None = None
+    random_state: Seed = None
+    verbose: bool = False
+    sample_posterior: bool = False
+    min_value: Any = -np.inf
+    max_value: Any = np.inf
+    copy: bool = True
+    censored: Any = None
+    ordered: bool = False
+    series: str | int | None = None
+    max_uncertainty: float | None = None
+    _KIND, _PAIRED = "SubspaceImputer", True
 
-    def _own_attributes(self, state: dict[str, Any]) -> dict[str, Any]:
-        return imputer_attributes(state)
+    def _marker(self) -> float:
+        if pd.isna(self.missing_values) is True:  # NaN, None or pandas.NA
+            return np.nan
+        if not isinstance(self.missing_values, Real):
+            raise ValueError(
+                f"missing_values={self.missing_values!r} is not allowed. Use a number or NaN."
+            )
+        return self.missing_values
 
-# %% ../nbs/01_imputer.ipynb #dedde716
+    def _state(self) -> State:
+        return super()._state() | {"seen": self._seen, "gappy": self._gappy, "seed": self._seed}
+
+    def _restore(self, state: State) -> None:
+        super()._restore(state)
+        self._seen, self._gappy, self._seed = state["seen"], state["gappy"], state["seed"]
+
+    def _filling(self, with_std: bool) -> Filling:
+        filler, seed = self._filler, None
+        if self.sample_posterior:
+            seed = self._seed + next(_DRAWS.setdefault(self, count(1)))
+            seed = secrets.randbits(62) if self.random_state is None else seed
+            if isinstance(filler, Filler):
+                with one_blas_thread():
+                    filler = filler.for_one_draw(np.random.default_rng(seed))
+        bounds = check_limits(self.min_value, self.max_value, self.n_features_in_)
+        return Filling(
+            filler, self._coding, self._seen, bounds, self.max_uncertainty, with_std, seed
+        )
+
+    def _columns(self) -> tuple[Ints, Ints]:
+        "The columns that `transform` returns, and those that it appends an indicator for."
+        kept = self._seen | bool(self.keep_empty_features)
+        return np.flatnonzero(kept), np.flatnonzero(self._gappy & bool(self.add_indicator))
+
+    def _with_indicators(self, values: Table, flags: Table) -> Table:
+        values = values if len(kept := self._columns()[0]) == values.shape[1] else values[:, kept]
+        return np.hstack([values, flags.astype(values.dtype)]) if flags.shape[1] else values
+
+    def _container(self) -> str:
+        "What `set_output` or scikit-learn's configuration asks for."
+        own = getattr(self, "_sklearn_output_config", {})
+        return str(own.get("transform", get_config()["transform_output"]))
+
+    def _output(self, table: UserTable, filled: Table) -> Any:
+        "scikit-learn would put the floats in that container, so we give the columns their types."
+        container, kept = self._container(), self._columns()[0]
+        if container == "default" and table.fits_floats:
+            return filled
+        sources = [j if self._seen[j] else None for j in kept]  # an empty column gets zeros
+        frame = table.frame(filled, self.get_feature_names_out(), sources)
+        if container == "default":
+            return as_array(frame) if isinstance(frame, pd.DataFrame) else frame
+        frame = frame if isinstance(frame, pd.DataFrame) else frame.compute()
+        return frame if container == "pandas" else from_pandas(frame, table.given, container)
+
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray[Any]:
+        "The names of the columns that `transform` returns."
+        check_is_fitted(self)
+        names = OneToOneFeatureMixin.get_feature_names_out(self, input_features)
+        kept, flagged = self._columns()
+        return np.array([*names[kept], *(f"missingindicator_{n}" for n in names[flagged])], object)
+
+# %% ../nbs/01_imputer.ipynb #09ef926e
 class SubspaceImputer(TransformerMixin, _Base):
     __doc__ = _DOC
     __metadata_request__fit = __metadata_request__transform = {"limits": True}
 
     def fit(
         self,
-        X: Any,  # (n, d) array, DataFrame or Dask array
+        X: Any,  # (n, d) array or data frame, in memory or on Dask
         y: Any = None,  # ignored
         limits: Any = None,  # ignored, so that a pipeline may pass them to every step
     ) -> Self:
         "Learn the models, and measure them on held-out entries."
-        fit_imputer(self, X)
+        for name in ("add_indicator", "keep_empty_features", "sample_posterior", "copy"):
+            check_choice(name, getattr(self, name), (True, False))
+        if self.max_uncertainty is not None:
+            check_amount("max_uncertainty", self.max_uncertainty, auto=False)
+        with self._whole_or_not_at_all(), progress(self.verbose) as report, one_blas_thread():
+            rng, table = check_seed(self.random_state), self._read_first(X, self._marker())
+            bounds = check_limits(self.min_value, self.max_value, table.d)
+            per_row, per_column, *_ = table_statistics(table.codes, self.n_jobs)
+            report("models")
+            timeline = self._causes.timeline(table)
+            rows, first = rows_to_store(table.codes, per_row, rng, self._causes, timeline)
+            filler = self._filler_to_be(self._coding.widen(rows), first, search_subspaces)()
+            warn_of_censoring(filler)
+            self._filler = with_bounds(filler, bounds, self._coding)
+            self._seen, self._gappy = per_column > 0, per_column < len(per_row)
+            self._seed = int(rng.integers(2**62))
+            if not self._seen.all():
+                empty = list_first(OneToOneFeatureMixin.get_feature_names_out(self)[~self._seen])
+                fate = "filled with 0" if self.keep_empty_features else "dropped"
+                warnings.warn(f"Nothing is observed in {empty}: {fate}.", DataWarning, stacklevel=2)
+        _DRAWS.pop(self, None)
         return self
 
     def fit_transform(self, X: Any, y: Any = None, limits: Any = None) -> Any:
         "`fit` and then `transform`, on the same rows."
-        return imputed(self.fit(X), X, False, limits)
+        return self.fit(X).transform(X, limits=limits)
 
     def transform(
         self,
@@ -155,38 +228,34 @@ class SubspaceImputer(TransformerMixin, _Base):
         limits: Any = None,  # of censored holes: a number, a dict by column, (d,) or (n, d)
     ) -> Any:  # (n, columns of `get_feature_names_out`), or a pair of such
         "Fill the holes of these rows."
-        return imputed(self, X, return_std, limits)
-
-    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray[Any]:
-        "The names of the columns that `transform` returns."
-        return output_names(self, input_features)
-
-    @property
-    def held_out_errors_(self) -> pd.DataFrame:
-        "Each column's error on entries that the fit held out, beside that of the column mean."
-        return imputer_errors(self)
+        table = self._read(X, self._marker())
+        filled, std = self._fill(table, limits, self._filling(return_std))
+        holes = np.isnan(table.codes[:, self._columns()[1]])
+        filled = self._output(table, self._with_indicators(filled, holes))
+        writeable = table.codes is X and isinstance(filled, np.ndarray) and X.flags.writeable
+        if not self.copy and writeable and X.shape == filled.shape:
+            X[...], filled = filled, X
+        if not return_std:
+            return filled
+        std = self._with_indicators(std, np.zeros_like(holes))
+        if self._container() == "pandas":
+            std = pd.DataFrame(np.asarray(std), filled.index, filled.columns)
+        return filled, std
 
     @property
     def indicator_(self) -> MissingIndicator | None:
         "What gives the appended columns from a table; None without `add_indicator`."
-        return indicator_of(self)
+        check_is_fitted(self)
+        holes = np.where(self._gappy, mark := self._marker(), float(mark == 0))[None]
+        example = pd.DataFrame(holes, columns=getattr(self, "feature_names_in_", None))
+        indicator = MissingIndicator(missing_values=mark, error_on_new=False)
+        return indicator.fit(example) if self.add_indicator else None
 
     def summary(self) -> Summary:
         "What the fills come from, and in which columns they can be trusted."
         return imputer_summary(self)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        "Write the imputer to `path` as a versioned `.npz`. The file holds rows of your table."
-        check_is_fitted(self)
-        write_state(path, "SubspaceImputer", self._state())
-
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Self:
-        "Read an imputer that `save` wrote."
-        return cls._from_state(read_state(path, "SubspaceImputer"))
-
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

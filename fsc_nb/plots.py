@@ -22,16 +22,18 @@ from sklearn.base import BaseEstimator
 from sklearn.manifold import TSNE
 from sklearn.utils.validation import check_is_fitted
 
-from ._estimators.applying import coded_table
-from ._estimators.methods import OBJECTIVE_METHODS
-from ._runtime.validation import as_table
+from ._frames.door import UserTable
+from ._methods.fitted import FittedClustering
+from ._methods.named import OBJECTIVE_METHODS
+from .adaptive.groups import diffusion_map, walk_spectrum
 from .adaptive.hierarchy import Hierarchy
-from .adaptive.stability import diffusion_map, walk_spectrum
 from .core.arrays import Floats, Ints, column_moments, some_places
 from .core.grassmann import principal_angles
 from .core.lowrank import low_rank
 from .core.messages import shortened
 from .core.path import FusionPath
+from .core.scaling import column_units, standardise
+from .paper.algorithm import FSC
 
 # %% ../nbs/04_plots.ipynb #a375346f
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
@@ -90,7 +92,7 @@ _MAX_ROWS = 3000  # drawn; a picture has no room for more
 
 def _thinned(X: Any, labels: Any) -> tuple[Floats, Ints]:
     "Evenly spaced rows of a table, and their labels."
-    table = as_table(X)
+    table = UserTable(X).codes
     labels = np.zeros(len(table), int) if labels is None else np.asarray(labels)
     if len(labels) != len(table):
         raise ValueError(f"{len(labels)} labels for {len(table)} rows. Pass one for each row.")
@@ -101,7 +103,7 @@ def _thinned(X: Any, labels: Any) -> tuple[Floats, Ints]:
 _MOST_POINTS = 1000
 
 
-def _embedded(model: Any) -> tuple[Floats, Ints]:
+def _embedded(model: FittedClustering) -> tuple[Floats, Ints]:
     "Points in the plane for some of the rows of the graph, and their clusters."
     labels = model.labels_[model.sample_indices_]
     if len(kept := np.flatnonzero(labels >= 0)) < 5:
@@ -146,28 +148,20 @@ def plot_rows(
 
 # %% ../nbs/04_plots.ipynb #9bbc3a91
 def plot_table(
-    model: Any,  # a fitted `FusionSubspaceClustering`
+    model: FittedClustering,  # a fitted `FusionSubspaceClustering`
     X: Any,  # (n, d), the table that it was fitted to, or new rows
     ax: Axes | None = None,  # where to draw
 ) -> Axes:
     "The table in standard units with its rows sorted by cluster. Missing values are grey."
-    table, coding = coded_table(model, X), model._coding
+    table, coding = model._read(X).codes, model._coding
     labels = model.labels_ if len(table) == len(model.labels_) else np.asarray(model.predict(X))
     rows, columns = some_places(len(table), 400), some_places(coding.d, 400)
     values = np.asarray(table[rows], float)[order := np.argsort(labels[rows], kind="stable")]
-    levels = np.arange(len(coding.origins)) - coding.first[coding.origins]  # as their numbers
-    spread = np.isin(coding.origins, list(coding.spread))
-    values = np.add.reduceat(values * np.where(spread, levels, 1), coding.first, axis=1)[:, columns]
-    mean, std = column_moments(values)
+    values = np.where(coding.numbers | (values >= 0), values, np.nan)[:, columns]  # known levels
+    Z = standardise(values, *column_units(values, np.arange(len(columns))))
     ax = _axes(ax, title=f"The table, with {np.isnan(values).mean():.0%} missing (grey)")
     shades = plt.colormaps["RdBu_r"].with_extremes(bad="0.55")
-    shown: dict[str, Any] = {
-        "aspect": "auto",
-        "interpolation": "nearest",
-        "vmin": -2.5,
-        "vmax": 2.5,
-    }
-    image = ax.imshow((values - mean) / np.where(std, std, 1), shades, **shown)
+    image = ax.imshow(Z, shades, vmin=-2.5, vmax=2.5, aspect="auto", interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, label="standard deviations", fraction=0.03, pad=0.01)
     names = getattr(model, "feature_names_in_", np.arange(coding.d))[columns]
     ticks = range(0, len(names), -(-len(names) // 40))
@@ -232,12 +226,12 @@ class _ShownOnce(Figure):
 
 
 def plot_fit(
-    model: Any,  # a fitted `FusionSubspaceClustering`
+    model: FittedClustering,  # a fitted `FusionSubspaceClustering`
     X: Any,  # (n, d), the table that it was fitted to
     figure: Figure | None = None,  # an empty figure to draw on
 ) -> Figure:
     "The rows, the table, and the path or else the tree. `model.plot(X)` calls this."
-    coded_table(model, X)  # refuses another table before a figure is made
+    model._read(X)  # refuses another table before a figure is made
     figure = figure or plt.figure(figsize=(11, 9), layout="constrained", FigureClass=_ShownOnce)
     grid = figure.add_gridspec(2, 1, height_ratios=[4, 5])
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
@@ -250,7 +244,7 @@ def plot_fit(
 
 # %% ../nbs/04_plots.ipynb #e5dfe822
 def plot_similarity(
-    model: Any,  # a fitted `FusionSubspaceClustering`
+    model: FittedClustering,  # a fitted `FusionSubspaceClustering`
     ax: Axes | None = None,  # where to draw
 ) -> Axes:
     "The graph that was cut, with its rows in cluster order. Good clusters are dark blocks."
@@ -312,7 +306,7 @@ def plot_angles(
 
 # %% ../nbs/04_plots.ipynb #6f60f99f
 def plot_convergence(
-    model: Any,  # a fitted `FusionSubspaceClustering`
+    model: FittedClustering | FSC,  # a fitted `FusionSubspaceClustering` or `FSC`
     ax: Axes | None = None,  # where to draw
 ) -> Axes:
     "The noise level (`adaptive`) or the objective (`paper`, `weighted`) at each step."

@@ -6,6 +6,7 @@
 __all__ = ['Case', 'simulation', 'sweep']
 
 # %% ../nbs/07_sweeps.ipynb #ab3f21da
+import inspect
 import os
 import time
 import warnings
@@ -17,15 +18,12 @@ from typing import Any, Self
 import joblib
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.exceptions import FitFailedWarning
 from tqdm import tqdm
 
-from ._estimators.methods import METHODS, OBJECTIVE_METHODS, search_subspaces
-from ._files.cache import cached, fingerprint
-from ._runtime.validation import check_choice
+from ._base.checks import check_choice
 from .datasets import hide_entries, make_subspaces
-from .estimator import FusionSubspaceClustering
 from .metrics import clustering_error, completion_error, subspace_distance
 
 # %% ../nbs/07_sweeps.ipynb #0590caf1
@@ -83,12 +81,17 @@ def _measure(
     return row
 
 # %% ../nbs/07_sweeps.ipynb #ba859424
-def _code(template: Any) -> str:
-    "The fingerprint of an estimator. Ours leaves out the methods that it was not asked for."
-    if isinstance(template, FusionSubspaceClustering) and isinstance(template.method, str):
-        unused = [METHODS, *[search_subspaces] * (template.method in OBJECTIVE_METHODS)]
-        return fingerprint(_measure, clone(template), METHODS.get(template.method), skip=unused)
-    return fingerprint(_measure, clone(template))
+def _cached_measure(cache: Any, template: BaseEstimator) -> Callable[..., dict[str, float]]:
+    "`_measure` of this estimator, with its results kept under a hash of its arguments and code."
+    if cache is None:
+        return partial(_measure, template)
+    methods = [own for _, own in inspect.getmembers(type(template), inspect.isfunction)]
+    files = {Path(own.__code__.co_filename) for own in methods}
+    files |= set(Path(inspect.getfile(make_subspaces)).parent.rglob("*.py"))
+    code = sorted(file.read_bytes() for file in files if file.is_file())
+    parts = str(type(template)), clone(template).get_params(deep=False), methods, code
+    folder = Path(cache, str(joblib.hash(joblib.wrap_non_picklable_objects(parts))))
+    return partial(joblib.Memory(folder, verbose=0).cache(_measure, ["template"]), template)
 
 
 def _attempt(fit: Callable[[], dict[str, Any]], errors: str) -> dict[str, Any]:
@@ -125,16 +128,16 @@ def sweep(
 ) -> pd.DataFrame:  # a row for each fit
     "Run every estimator on every setting, several times."
     check_choice("errors", errors, ("record", "raise"))
-    folder, told = None if cache is None else Path(cache), tuple(tell)
-    code = {name: folder and _code(template) for name, template in estimators.items()}
+    measures, told = {n: _cached_measure(cache, own) for n, own in estimators.items()}, tuple(tell)
 
     def run(setting: Mapping[str, Any], trial: int) -> list[dict[str, Any]]:
         drawn, rows = data(trial, **setting), []
         X, truth, rank = drawn = drawn if isinstance(drawn, Planted) else Planted.of(*drawn)
         rest = () if labels_only else (drawn.full, drawn.subspaces)
         for name, template in estimators.items():
-            case = _facts(template, truth, rank, trial, told), X, truth, *rest
-            fit = partial(cached, folder, (code[name], case), partial(_measure, template, *case))
+            fit = partial(
+                measures[name], _facts(template, truth, rank, trial, told), X, truth, *rest
+            )
             rows.append({**setting, "trial": trial, "method": name, **_attempt(fit, errors)})
         return rows
 

@@ -18,18 +18,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._files.body import Marks
-from ._files.codes import as_codes, codes_by_column, listed, picked, suspect_codes
-from ._files.columns import UNCOMPUTED, Found, formula_columns, read_columns
-from ._files.features import as_levels
-from ._files.headers import ID_PATTERN, distinct_names
-from ._files.layout import Hints
-from ._files.long import long_advice, widened
-from ._files.opening import Opened, Origin, Told, open_file
-from ._runtime.levels import too_many_levels
-from ._runtime.validation import DataWarning
+from ._app.body import Marks
+from ._app.columns import UNCOMPUTED, Found, as_levels, formula_columns, read_columns
+from ._app.layout import ID_PATTERN, Hints, distinct_names
+from ._app.long import long_advice, widened
+from ._app.numerals import as_codes, codes_by_column, listed, picked, suspect_codes
+from ._app.opening import Opened, Origin, Told, open_file
+from ._frames.door import too_many_levels
 from .core.arrays import Floats
-from .core.messages import briefly, list_first
+from .core.messages import DataWarning, briefly, list_first
 
 # %% ../nbs/03_tables.ipynb #514f55b2
 @briefly

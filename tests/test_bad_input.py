@@ -120,7 +120,7 @@ def test_an_interrupted_fit_changes_no_attribute(clear, monkeypatch):
 
     model = FusionSubspaceClustering(3, 3).fit(clear[0])
     before = dict(vars(model))
-    monkeypatch.setattr("fsc_nb.core.model.TableModel.geometry", interrupt)
+    monkeypatch.setattr("fsc_nb.core.method.TableModel.geometry", interrupt)
     with pytest.raises(KeyboardInterrupt):
         model.fit(clear[0][:60])
     assert all(value is before[name] for name, value in vars(model).items())

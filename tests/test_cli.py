@@ -95,7 +95,7 @@ def test_an_interrupted_write_keeps_the_old_results(table, monkeypatch):
 
     main("fit in.csv --out out".split())
     before = {path: path.read_bytes() for path in Path("out").iterdir()}
-    monkeypatch.setattr("fsc_nb._commands.fit.save_with_reading", interrupt)
+    monkeypatch.setattr("fsc_nb._app.commands.write_state", interrupt)
     assert main("fit in.csv --out out --clusters 2".split()) == 130
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
 

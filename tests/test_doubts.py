@@ -17,7 +17,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from fsc_nb import DataWarning
-from fsc_nb._files.outputs import write_outputs
+from fsc_nb._app.outputs import write_outputs
 from fsc_nb.cli import main
 from fsc_nb.tables import read_table
 

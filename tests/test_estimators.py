@@ -16,7 +16,7 @@ from sklearn.preprocessing import MaxAbsScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from fsc_nb import FSC, DataWarning, FusionSubspaceClustering, SubspaceImputer, baselines
-from fsc_nb._runtime.validation import check_seed
+from fsc_nb._base.checks import check_seed
 from fsc_nb.core.grassmann import projector_distance, random_bases
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import clustering_error

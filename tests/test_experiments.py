@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from experiments.__main__ import EXPERIMENTS, REAL, main
+from experiments.cache import cached, fingerprint
 from experiments.common import DATA, ROOT
 
 
@@ -23,19 +24,49 @@ def test_in_miniature(tmp_path, monkeypatch, experiment):
     assert len(mini) and set(mini) <= set(kept)
 
 
+SOURCE = """
+STEPS = 3
+def helper(x, scale=2): return scale * x
+def unused(): return 1
+class Model:
+    def fit(self, x):
+        "Fit."
+        return [helper(x) for _ in range(STEPS)]
+"""
+
+
+def test_a_fingerprint_follows_the_code_that_runs():
+    def key(old="", new=""):
+        scope = {"__name__": "mine"}
+        exec(SOURCE.replace(old, new), scope)
+        return fingerprint(scope["Model"]())
+
+    assert key() == key("return 1", "return 2") == key('"Fit."', '"Learn."  # now\n')
+    changes = ("= 3", "= 4"), ("scale * x", "scale + x"), ("scale=2", "scale=1")
+    assert len({key(), *(key(*change) for change in changes)}) == 4
+
+
+def test_a_result_is_computed_once_for_each_key(tmp_path):
+    answers = [cached(tmp_path, name, lambda n=n: n) for n, name in enumerate("aba")]
+    assert answers == [0, 1, 0]
+
+
 RERUN = """
 import sys
+from pathlib import Path
+from experiments.cache import cached, fingerprint
+from experiments.common import Run
 from fsc_nb import FusionSubspaceClustering, baselines
-from fsc_nb.sweeps import sweep
 
 methods = {name: FusionSubspaceClustering(method=name) for name in ("adaptive", "paper")}
 methods["rival"] = baselines.CompletedSSC()
-sweep(methods, [{"n_features": 20, "rank": 2}], trials=1, cache="cache").to_csv(sys.stdout)
+Run(cache=Path("cache")).sweep(methods, [{"n_features": 20, "rank": 2}], [0]).to_csv(sys.stdout)
 """
 
 
 def test_an_edit_reruns_just_the_fits_that_it_touches(tmp_path):
-    shutil.copytree(ROOT / "fsc_nb", tmp_path / "fsc_nb", ignore=shutil.ignore_patterns("*.pyc"))
+    for folder in "fsc_nb", "experiments":
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))
 
     def seconds():
         command = [sys.executable, "-B", "-c", RERUN]
@@ -45,9 +76,9 @@ def test_an_edit_reruns_just_the_fits_that_it_touches(tmp_path):
     before = seconds()
     for module, old, new, touched in [
         ("core/regression", '"Regress the observed', '"Fit the observed', []),
-        ("core/constants", "FAINT_WEIGHT = 1e-4", "FAINT_WEIGHT = 2e-4", ["adaptive"]),
+        ("adaptive/moves", "FAINT_WEIGHT = 1e-4", "FAINT_WEIGHT = 2e-4", ["adaptive"]),
         ("paper/problem", "_RIDGE = 0.2", "_RIDGE = 0.3", ["paper"]),
-        ("baselines/completed", "steps: int = 60", "steps: int = 61", ["rival"]),
+        ("baselines/ssc", "steps: int = 60", "steps: int = 61", ["rival"]),
     ]:
         file = tmp_path / "fsc_nb" / f"{module}.py"
         assert old in (source := file.read_text("utf-8"))

@@ -12,7 +12,7 @@ from exports import EXPORTS, FULL, HEAD, HOLES, IDS, LONG, NUMBERS, X, under
 from numpy.testing import assert_array_equal
 
 from fsc_nb import DataWarning
-from fsc_nb._files.filled import column_fills, filled_bytes
+from fsc_nb._app.filled import column_fills, filled_bytes
 from fsc_nb.cli import main
 from fsc_nb.tables import read_table
 
@@ -240,7 +240,7 @@ def test_no_fill_wraps_round():
 
 
 def test_a_copy_that_fails_loses_nothing_else(monkeypatch, capsys):
-    monkeypatch.setattr("fsc_nb._commands.results.filled_bytes", lambda *_: {}["odd"])
+    monkeypatch.setattr("fsc_nb._app.commands.filled_bytes", lambda *_: {}["odd"])
     NUMBERS.to_csv("t.csv")
     assert run("fit t.csv --out out --clusters 2") == 0
     assert "t.filled.csv could not be written" in capsys.readouterr().err

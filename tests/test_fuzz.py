@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from exports import EXPORTS, LONG, NUMBERS, X
 
-from fsc_nb._files import limits
-from fsc_nb._files.filled import column_fills, filled_bytes
+from fsc_nb._app.cells import BYTES
+from fsc_nb._app.filled import column_fills, filled_bytes
 from fsc_nb.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -109,7 +109,7 @@ def test_past_a_limit(text, cause, tmp_path):
 
 
 def test_gzip_may_not_expand_past_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("fsc_nb._files.cells.BYTES", limits.BYTES._replace(most=10_000))
+    monkeypatch.setattr("fsc_nb._app.cells.BYTES", BYTES._replace(most=10_000))
     (tmp_path / "t").write_bytes(gzip.compress(b"1,2\n" * 9000))
     with pytest.raises(ValueError, match="the limit is 10,000"):
         read_table(tmp_path / "t")

@@ -3,32 +3,44 @@
 import ast
 import json
 import re
+import subprocess
+import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
-from fsc_nb._moved import MOVED
+from fsc_nb._compat.names import MOVED
 
 ROOT = Path(__file__).parents[1]
 MODULES = sorted((ROOT / "fsc_nb").rglob("*.py"))
 NOTEBOOKS = [p for p in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts]
 
 # Besides itself, what each part may import. "top" is the modules that users import.
+METHODS = {"FSC", "paper", "adaptive", "filling", "core"}
 MAY_IMPORT = {
-    "cli": {"_commands", "top", "_estimators", "_files", "_runtime", "core"},
-    "_commands": {"top", "_estimators", "_files", "_runtime", "core"},
-    "_estimators": {"FSC", "paper", "adaptive", "filling", "_runtime", "core"},
-    "top": {"_estimators", "FSC", "paper", "adaptive", "filling", "_files", "_runtime", "core"},
-    "_compat": {"paper", "adaptive", "core"},
-    "FSC": {"paper", "_runtime", "core"},
+    "cli": {"_app", "top", "_methods", "core"},
+    "_app": {"top", "_base", "_frames", "_methods", "filling", "core"},
+    "top": {"_methods", "_base", "_frames", *METHODS},
+    "_methods": {"_base", "_frames", *METHODS},
+    "_compat": {"_base", "paper", "adaptive", "filling", "core"},
+    "FSC": {"paper", "_base", "_frames", "core"},
+    "baselines": {"_base", "_frames", "core"},
+    "_base": {"_frames", "filling", "core"},
+    "_frames": {"core"},
     "paper": {"core"},
     "adaptive": {"core"},
     "filling": {"core"},
-    "baselines": {"_runtime", "core"},
-    "_runtime": {"filling", "core"},
-    "_files": {"core"},
     "core": set(),
+}
+# The only ways into the spreadsheet tool from the library, and into what serves old programs.
+ENTRANCES = {
+    "fsc_nb.tables": "fsc_nb._app.",
+    "fsc_nb.__init__": "fsc_nb._compat.names.",
+    "fsc_nb.baselines.__init__": "fsc_nb._compat.names.",
+    "fsc_nb.cli": "fsc_nb._compat.names.",
+    "fsc_nb._base.estimator": "fsc_nb._compat.formats.",
+    "fsc_nb._app.commands": "fsc_nb._compat.formats.",
 }
 ON_ARRAYS = ("paper", "adaptive", "filling", "core")
 NOT_ON_ARRAYS = re.compile(r"(pandas|matplotlib|dask|pathlib|os|sklearn\.base)\b")
@@ -62,6 +74,8 @@ def wrong_way(source, module):
     "What this module imports against the layout."
     own = part(module)
     for name in imports(source, module.rpartition(".")[0]):
+        if module in ENTRANCES and name.startswith(ENTRANCES[module]):
+            continue
         if name.startswith("fsc_nb."):
             if part(name) not in {own, *MAY_IMPORT[own]} or name.split(".")[1] in MOVED:
                 yield name
@@ -81,11 +95,13 @@ def code_of(notebook):
 @pytest.mark.parametrize(
     "module, line",
     [
-        ("paper.a", "from ..adaptive.fusion import fuse"),
+        ("paper.a", "from ..adaptive.graphs import fuse"),
         ("core.a", "from .. import estimator"),
-        ("core.a", "def f():\n    import fsc_nb._runtime.blocks"),
+        ("core.a", "def f():\n    import fsc_nb._frames.blocks"),
         ("adaptive.a", "import pandas as pd"),
-        ("_files.a", "from ..tables import read_table"),
+        ("_frames.a", "from ..tables import read_table"),
+        ("estimator", "from ._app.cells import Cell"),
+        ("filling.a", "from .._compat.formats import Committee"),
         ("plots", "from .masked import Floats"),
     ],
 )
@@ -98,13 +114,18 @@ def test_imports_point_down():
 
 
 def test_no_underscore_name_is_imported():
-    assert private_imports("from .._runtime.blocks import _stack, Table", "fsc_nb.core")
+    assert private_imports("from .._frames.blocks import _stack, Table", "fsc_nb.core")
     scripts = [
         file for folder in ("experiments", "tools", "tests") for file in ROOT.glob(f"{folder}/*.py")
     ]
     sources = {file: file.read_text("utf-8") for file in MODULES + scripts}
     for file, source in (sources | {page: code_of(page) for page in NOTEBOOKS}).items():
         assert not private_imports(source, dotted(file).rpartition(".")[0]), file
+
+
+def test_the_estimators_do_not_load_the_spreadsheet_tool():
+    program = "from fsc_nb import *; import sys; print([m for m in sys.modules if '._app' in m])"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
 
 
 def test_no_notebook_leaves_a_warning_filter_behind():

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from fsc_nb._runtime.validation import DataWarning
+from fsc_nb.core.messages import DataWarning
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.tables import read_table
 

@@ -202,7 +202,7 @@ def test_a_folder_that_takes_no_files_is_noticed_first(frame, monkeypatch, capsy
 def test_sigterm_leaves_no_scratch_file(frame, monkeypatch):
     frame.to_csv("t.csv", index=False)
     terminate = lambda *_: signal.raise_signal(signal.SIGTERM)  # noqa: E731
-    monkeypatch.setattr("fsc_nb._commands.fit.save_with_reading", terminate)
+    monkeypatch.setattr("fsc_nb._app.commands.write_state", terminate)
     assert main("fit t.csv --out out".split()) == 143 and not list(Path("out").iterdir())
 
 

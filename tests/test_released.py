@@ -18,6 +18,7 @@ from scipy.cluster.hierarchy import cophenet
 from sklearn.base import TransformerMixin
 
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer
+from fsc_nb._compat.names import spelled_out
 from fsc_nb.cli import main
 from fsc_nb.metrics import clustering_error
 from tools.interface import describe, flags, parameters
@@ -89,7 +90,7 @@ def test_flags():
     now = flags()
     for release in RELEASES:
         for command, then in release["flags"].items():
-            assert set(then) <= set(now[command])
+            assert set(spelled_out(then, command)) <= set(now[command])
 
 
 @pytest.fixture(scope="module")

@@ -123,7 +123,7 @@ def test_a_long_series_is_filled_in_blocks_as_in_one_piece(monkeypatch):
     X[200:310, 0] = np.nan  # across the border of two blocks
     model = SubspaceImputer(ordered=True).fit(X)
     whole = model.transform(X, return_std=True)
-    monkeypatch.setattr("fsc_nb._runtime.filling._WINDOW_CELLS", 1)
+    monkeypatch.setattr("fsc_nb._frames.causes._WINDOW_CELLS", 1)
     assert_allclose(model.transform(X, return_std=True), whole, atol=1e-3)
 
 

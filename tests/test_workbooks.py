@@ -12,7 +12,7 @@ from exports import FULL, HOLES, NUMBERS, X
 from numpy.testing import assert_array_equal
 from openpyxl.chart import BarChart, Reference
 
-from fsc_nb._files.filled import column_fills, filled_bytes
+from fsc_nb._app.filled import column_fills, filled_bytes
 from fsc_nb.tables import read_table
 
 SHEET, STYLES = "xl/worksheets/sheet1.xml", "xl/styles.xml"

@@ -1,0 +1,1 @@
+"""All that serves only old programs and old files."""

@@ -7,21 +7,31 @@ __all__ = ['find_neighbours', 'fuse_neighbours', 'cut_graph', 'refine_partition'
 
 # %% ../../nbs/adaptive/00_algorithm.ipynb #9cb5685b
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from .choice import choose_graph
 from .dirt import first_dirt
-from .fusion import Fusion, fuse
-from .graphs import Neighbours, neighbour_graph
+from fsc_nb.adaptive.graphs import (
+    COMMON_SHARE_LIMIT,
+    FUSION_ROUNDS,
+    Fusion,
+    Neighbours,
+    common_share,
+    fuse,
+    neighbour_graph,
+)
 from .models import model_clusters
 from .subspaces import follow_path, path_rows
-from ..core.arrays import Floats
-from ..core.constants import FUSION_ROUNDS, PILOT_CLUSTERS
+from ..core.arrays import Floats, varying
 from ..core.method import Clustering, Partition, Settings
 from ..core.mixture import MixtureFit
 from ..core.scaling import Dirt, Scaling
-from ..core.selection import spectral_partition
+from ..core.selection import max_clusters, spectral_partition, spectrum_scores
+
+# %% ../../nbs/adaptive/00_algorithm.ipynb #280e795e
+PILOT_CLUSTERS = 4  # clusters that the whitened graph allows for, before K is known
 
 # %% ../../nbs/adaptive/00_algorithm.ipynb #3c32c28f
 def find_neighbours(
@@ -78,7 +88,7 @@ def refine_partition(
 # %% ../../nbs/adaptive/00_algorithm.ipynb #f16c9c9b
 def _varying_columns(X: Floats, settings: Settings) -> tuple[Floats, Settings]:
     "The table without its constant columns, unless all are, and the settings for it."
-    varies = np.fmax.reduce(X) > np.fmin.reduce(X)
+    varies = varying(X)
     if varies.all() or not varies.any():
         return X, settings
     origins = None if settings.origins is None else settings.origins[varies]
@@ -115,3 +125,32 @@ def adaptive_fusion(
     partition, fit, scaling = models(X, partition, settings)
     fit = fit._replace(converged=fit.converged and partition.converged)
     return Clustering(partition, fit, scaling, fused.lam)
+
+# %% ../../nbs/adaptive/00_algorithm.ipynb #dea07cff
+_NEARLY_EXACT = 0.03  # a median error, in standard deviations, at which subspaces are worth a try
+_LOCAL_GAIN = 0.85  # as is this share of the one model's squared error, if rows point every way
+_SCREENING_GAP = 2.2  # and this log ratio of eigenvalues in a sample's subspace graph
+_ROWS = 300
+
+
+def shows_subspaces(
+    X: Floats,  # (n, d) in even units
+    error: float,  # the local models' median error, in standard deviations
+    ratio: float,  # their mean squared error over that of one model for all
+) -> bool:
+    "Whether subspaces may fill this table better than the local models do."
+    sample = X[np.random.default_rng(0).permutation(len(X))[:_ROWS]]
+    if error < _NEARLY_EXACT or ratio < _LOCAL_GAIN and common_share(sample) < COMMON_SHARE_LIMIT:
+        return True
+    sample = sample[:, ~np.isnan(sample).all(0)]
+    rows, _, settings = Settings(affine=True, dirt=first_dirt(sample)).scaled(sample)
+    near = find_neighbours(rows, settings)
+    graph = fuse_neighbours(rows, near, settings).graph
+    scores = spectrum_scores(graph, max_clusters(len(rows)))
+    return max(scores.values(), default=0) > _SCREENING_GAP
+
+
+def subspaces_only(X: Floats, settings: Settings) -> Clustering:
+    "The default method without annealing, and with subspaces as its only answer."
+    refinement = partial(refine_partition, restart=False)
+    return adaptive_fusion(X, settings, refinement=refinement, choice=lambda X, found, _: found)

@@ -1,14 +1,12 @@
 """The eight methods that the paper compares against, as scikit-learn clusterers."""
 
-from .completed import CompletedSSC
-from .convex import MixtureSC
-from .em import SubspaceEM
-from .groupsparse import GroupSparseSC
-from .ksubspaces import KSubspaces
-from .lifted import LiftedSSC
-from .ssc import ZeroFilledSSC
-from .variety import VarietyCompletion
+from functools import partial
 
+from .._compat.names import submodule
+from .alternating import GroupSparseSC, KSubspaces, MixtureSC, SubspaceEM
+from .ssc import CompletedSSC, LiftedSSC, VarietyCompletion, ZeroFilledSSC
+
+__getattr__ = partial(submodule, __name__)
 __all__ = [
     "CompletedSSC",
     "GroupSparseSC",

@@ -9,50 +9,34 @@ __all__ = []
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags
+from sklearn.base import ClusterMixin
 
-from fsc_nb._runtime.validation import (
-    as_table,
-    check_count,
-    check_rank,
-    column_attributes,
-    set_fitted,
-    table_statistics,
-)
-from ..core.arrays import Floats, Ints, Seed, normalize_observed
+from .._base.checks import Estimator, check_count, check_rank, check_rows
+from .._frames.blocks import table_statistics
+from .._frames.door import UserTable
+from ..core.arrays import Floats, Ints
+from ..core.scaling import normalize_observed
 from ..core.spectral import fill_empty_clusters
 
 # %% ../../nbs/baselines/00_base.ipynb #a328df80
-class Baseline(ClusterMixin, BaseEstimator):
+class Baseline(ClusterMixin, Estimator):
     "Checks and scales the input, and leaves the clustering to `_cluster`."
 
     n_clusters: int
-    random_state: Seed
 
     def fit(self, X: Any, y: Any = None) -> Self:
         "Set `labels_`; a row with nothing observed gets -1."
-        table = np.asarray(as_table(X), dtype=float)
-        usable = table_statistics(table).per_row > 0
-        check_count("n_clusters", self.n_clusters, auto=False)
-        if self.n_clusters > usable.sum():
-            raise ValueError(
-                f"n_clusters={self.n_clusters} is more than the {usable.sum()} row(s) with data. "
-                "Ask for fewer clusters."
-            )
-        if hasattr(self, "rank"):
-            check_rank(check_count("rank", self.rank, auto=False), table.shape[1])
-        labels = self._cluster(normalize_observed(table[usable]))
-        found = np.full(len(table), -1)
-        found[usable] = fill_empty_clusters(labels, np.zeros(len(labels)), self.n_clusters)
-        set_fitted(self, column_attributes(X, table) | {"labels_": found})
+        with self._whole_or_not_at_all():
+            table = np.asarray(UserTable(X, self, reset=True).codes, dtype=float)
+            check_count("n_clusters", self.n_clusters, auto=False)
+            rows = check_rows(self.n_clusters, table_statistics(table).per_row)
+            if hasattr(self, "rank"):
+                check_rank(check_count("rank", self.rank, auto=False), table.shape[1])
+            labels = self._cluster(normalize_observed(table[rows]))
+            self.labels_ = np.full(len(table), -1)
+            self.labels_[rows] = fill_empty_clusters(labels, np.zeros(len(rows)), self.n_clusters)
         return self
 
     def _cluster(self, X: Floats) -> Ints:
         "Labels for rows whose observed entries have length 1."
         raise NotImplementedError
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags

@@ -11,13 +11,12 @@ from typing import Any, Self
 
 import joblib
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags
 
-from .._runtime.fsc import FSC_HELP, checked_rows, checked_start, checked_table, warn_unsettled
-from .._runtime.validation import check_seed, column_attributes, set_fitted, with_labels_of
-from ..core.arrays import Floats, Ints, Seed, normalize_observed, split_missing
+from .._base.checks import check_seed
+from .._base.fsc import FSC_HELP, CheckedFSC, checked_start, warn_unsettled
+from ..core.arrays import Floats, Ints, Seed, split_missing
 from ..core.regression import masked_lstsq
+from ..core.scaling import normalize_observed
 from ..core.solver import Solution
 from ..core.spectral import spectral_clustering
 from .completion import cluster_subspaces, complete_from_subspaces
@@ -34,7 +33,7 @@ def own_subspaces(model: "FSC", X: Floats, rng: Seed) -> Solution:
 
 # %% ../../nbs/paper/05_algorithm.ipynb #6ef32ce6
 @dataclass(eq=False, repr=False)
-class FSC(ClusterMixin, BaseEstimator):
+class FSC(CheckedFSC):
     __doc__ = FSC_HELP
     n_clusters: int = 2  # K
     rank: int = 1  # r
@@ -52,32 +51,27 @@ class FSC(ClusterMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         "Run Algorithm 1 on the rows of `X`, in which NaN marks a missing entry."
-        rows = checked_table(self, X)  # 1. input
-        U, history, settled = own_subspaces(self, rows, check_seed(self.random_state))  # 2. solve
-        warn_unsettled(settled, self.max_iter)
-        S = similarity(U, self.floor, self.n_neighbors)  # 3. compare
-        labels, seen = np.full(len(S), -1), ~np.isnan(rows).all(1)
-        labels[seen] = spectral_clustering(S[seen][:, seen], self.n_clusters)  # 4. cluster
-        set_fitted(self, column_attributes(X, rows))
-        self.labels_, self.subspaces_ = labels, cluster_subspaces(U, labels)  # 5. output
-        self.bases_, self.similarity_, self.history_ = U, S, history
-        self.n_iter_, self._digest = len(history) - 1, joblib.hash(rows)
+        with self._fitting(X, self.n_clusters, self.rank) as rows:  # 1. input
+            rng = check_seed(self.random_state)
+            U, history, settled = own_subspaces(self, rows, rng)  # 2. solve
+            warn_unsettled(settled, self.max_iter)
+            S = similarity(U, self.floor, self.n_neighbors)  # 3. compare
+            labels, seen = np.full(len(S), -1), ~np.isnan(rows).all(1)
+            labels[seen] = spectral_clustering(S[seen][:, seen], self.n_clusters)  # 4. cluster
+            self.labels_, self.subspaces_ = labels, cluster_subspaces(U, labels)  # 5. output
+            self.bases_, self.similarity_, self.history_ = U, S, history
+            self.n_iter_, self._digest = len(history) - 1, joblib.hash(rows)
         return self
 
     def predict(self, X: Any) -> Ints:
         "The cluster whose subspace is nearest to each row."
-        values, mask = split_missing(checked_rows(self, X))
+        values, mask = split_missing(self._read(X)[1])
         losses = [masked_lstsq(values, mask, U).loss for U in self.subspaces_]
         return np.where(mask.any(1), np.argmin(losses, axis=0), -1)
 
     def complete(self, X: Any) -> Any:
         "Fill the fitted table from its clusters' subspaces, or new rows from the nearest ones."
-        rows = checked_rows(self, X)
+        table, rows = self._read(X)
         labels = self.labels_ if joblib.hash(rows) == self._digest else self.predict(X)
         filled = complete_from_subspaces(rows, labels, self.subspaces_)
-        return with_labels_of(np.where(labels[:, None] < 0, np.nan, filled), X)
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
+        return table.restored(np.where(labels[:, None] < 0, np.nan, filled))

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..core.arrays import Floats, Ints, normalize_observed
-from ..core.constants import FUSED_DISTANCE
+from ..core.arrays import Floats, Ints
 from ..core.graphs import edge_weights
 from ..core.grassmann import pairwise_distances
-from ..core.path import PATH_LAMS, Merges, raise_lam
+from ..core.path import FUSED_DISTANCE, PATH_LAMS, Merges, raise_lam
+from ..core.scaling import normalize_observed
 from .descent import MOMENTUM, minimise
 from .problem import ridge_for
 

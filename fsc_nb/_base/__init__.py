@@ -1,0 +1,1 @@
+"""What the estimators inherit: checks, saving, and filling a table."""

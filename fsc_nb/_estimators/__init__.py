@@ -1,1 +1,0 @@
-"""What the methods of the two estimators do."""

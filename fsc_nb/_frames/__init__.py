@@ -1,0 +1,1 @@
+"""A user's table to floats and back, in memory or on Dask."""

@@ -1,1 +1,0 @@
-"""From a user's table to a method and back: checks, scaling, blocks and samples."""
