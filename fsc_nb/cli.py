@@ -52,9 +52,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--transpose", action=either, help="whether the file has one sample in each column")
     add("--decimal", choices=(".", ","), metavar="MARK", help=". or , if the file does not tell")
     add("--encoding", help="of a text file, if the guess is wrong")
-    add(
-        "--limit", action="append", metavar="[COLUMN=]VALUE", help="beyond which holes are censored"
-    )
+    add("--limit", action="append", metavar="[COLUMN=]VALUE", help="of the censored holes")
     add("--fill-all", action="store_true", help="also fill columns that are mostly guesswork")
     add("--max-uncertainty", type=float, metavar="SHARE", help="leave less certain holes empty")
 
@@ -74,12 +72,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--clusters", type=_count, default="auto", metavar="K", help="default: found from the data")
     add("--rank", type=_count, default="auto", metavar="R", help="most dimensions of a cluster")
     add("--affine", action=argparse.BooleanOptionalAction, help="whether clusters have offsets")
-    add(
-        "--censored",
-        action="append",
-        metavar="[COLUMN=]SIDE",
-        help="left if low values are missing, right if high ones are",
-    )
+    sides = "left if low values are missing, right if high ones are"
+    add("--censored", action="append", metavar="[COLUMN=]SIDE", help=sides)
     add("--ordered", action="store_true", help="the rows are steps in time")
     add("--series", metavar="COLUMN", help="tells several series apart; implies --ordered")
     add("--seed", type=int, default=0, metavar="S", help="default: 0")

@@ -43,9 +43,8 @@ def make_subspaces(
     rng = np.random.default_rng(random_state)
     ranks, sizes = np.broadcast_to(rank, n_clusters), np.broadcast_to(n_rows, n_clusters)
     bases = [rng.normal(size=(n_features, r)) for r in ranks]
-    X = np.vstack(
-        [rng.normal(size=(n, U.shape[1])) @ U.T for n, U in zip(sizes, bases, strict=True)]
-    )
+    parts = [rng.normal(size=(n, U.shape[1])) @ U.T for n, U in zip(sizes, bases, strict=True)]
+    X = np.vstack(parts)
     X += noise * rng.normal(size=X.shape)
     order = rng.permutation(len(X)) if shuffle else np.arange(len(X))
     data = X[order], np.repeat(np.arange(n_clusters), sizes)[order]

@@ -31,7 +31,7 @@ from ._base.estimator import Filling, rows_to_store, warn_of_censoring, with_bou
 from ._frames.blocks import Table, map_rows, table_statistics
 from ._frames.causes import Causes, Timeline
 from ._frames.door import UserTable
-from ._methods.fitted import FittedClustering, row_marks
+from ._methods.fitted import FittedClustering, row_marks, sampled_rows
 from fsc_nb._methods.named import (
     METHODS,
     OBJECTIVE_METHODS,
@@ -215,7 +215,7 @@ class _Fitting(ClusterMixin, FittedClustering):
                 f"X has {len(table):,} rows, and the fitted table had {len(self.labels_):,}. "
                 "Pass that table, and label new rows with predict."
             )
-        marks = row_marks(table)
+        marks = row_marks(sampled_rows(table)[0])
         if len(self._marks) and not np.allclose(marks, self._marks, 0, 1e-4 * np.abs(marks).max()):
             raise ValueError(
                 "X is not the fitted table: its rows are in another order, or have other values. "
@@ -270,9 +270,8 @@ class FusionSubspaceClustering(_Fitting):
         settings = settings._replace(affine=self.affine_, origins=self._coding.origins)
         level = Partition(tree.labels(K), np.empty((0, 0)), self.graph_, {}, {}, view=self.view_)
         level = level._replace(evidence=self.evidence_, decided_by=self.decided_by_)
-        found = fit_table(
-            partial(given_clusters, level, self.lam_), table, settings, True, tree.rows
-        )
+        method = partial(given_clusters, level, self.lam_)
+        found = fit_table(method, table, settings, sample=True, rows=tree.rows)
         other._set_clusters(table, found)
         other.n_iter_ = len(other.history_)  # no objective was solved
         if self._filler is not None:

@@ -39,7 +39,7 @@ from ._methods.named import search_subspaces
 from .core.arrays import Ints, Seed
 from .core.messages import DataWarning, list_first
 from .core.threads import one_blas_thread
-from .filling.filler import Filler
+from .filling.filler import Filler, with_twin
 from .summary import Summary, imputer_summary
 
 # %% ../nbs/01_imputer.ipynb #ee0eafea
@@ -143,11 +143,10 @@ class _Base(TableEstimator):
             seed = secrets.randbits(62) if self.random_state is None else seed
             if isinstance(filler, Filler):
                 with one_blas_thread():
-                    filler = filler.for_one_draw(np.random.default_rng(seed))
+                    filler = with_twin(filler, np.random.default_rng(seed))
         bounds = check_limits(self.min_value, self.max_value, self.n_features_in_)
-        return Filling(
-            filler, self._coding, self._seen, bounds, self.max_uncertainty, with_std, seed
-        )
+        fitted = filler, self._coding, self._seen
+        return Filling(*fitted, bounds, self.max_uncertainty, with_std, seed)
 
     def _columns(self) -> tuple[Ints, Ints]:
         "The columns that `transform` returns, and those that it appends an indicator for."

@@ -37,15 +37,7 @@ from .paper.algorithm import FSC
 
 # %% ../nbs/04_plots.ipynb #a375346f
 # Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
-COLOURS: tuple[str, ...] = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-    "#000000",
-)
+COLOURS = tuple("#0072B2 #E69F00 #009E73 #CC79A7 #56B4E9 #D55E00 #000000".split())
 # Further clusters need more colours than that allows, and rely on their markers and numbers too.
 COLOURS += ("#7B3FB5", "#8C564B", "#A6C71C", "#E6194B", "#17CFC5", "#1A237E", "#F0D000")
 COLOURS += ("#F032E6", "#1B5E20", "#FFAB91", "#800020", "#B39DDB", "#808000", "#7CE08A")
@@ -79,11 +71,8 @@ def _mark_clusters(ax: Axes, ordered: Ints, step: float = 1) -> None:
     for start in starts[1:]:
         ax.axhline(start * step - 0.5, color="0.15", lw=0.6)
     middles = starts + sizes / 2
-    roomy = (
-        np.diff(middles // (len(ordered) / 12), prepend=-1) > 0
-        if len(sizes) > 16
-        else sizes > len(ordered) / 50
-    )
+    spaced = np.diff(middles // (len(ordered) / 12), prepend=-1) > 0
+    roomy = spaced if len(sizes) > 16 else sizes > len(ordered) / 50
     ax.set_yticks(middles[roomy] * step - 0.5, list(map(str, clusters[roomy])), size=8)
 
 # %% ../nbs/04_plots.ipynb #efd14539
@@ -174,10 +163,8 @@ def plot_table(
 # %% ../nbs/04_plots.ipynb #3577823f
 def _draw_merges(linkage: Floats, leaves: int, ax: Axes, name: Any, colour: Any) -> None:
     "The last merges. `name` and `colour` are functions of a node."
-    style = {"leaf_rotation": 90, "leaf_font_size": 7}
-    dendrogram(
-        linkage, leaves, "lastp", ax=ax, link_color_func=colour, leaf_label_func=name, **style
-    )
+    style = {"leaf_rotation": 90, "leaf_font_size": 7, "leaf_label_func": name}
+    dendrogram(linkage, leaves, "lastp", ax=ax, link_color_func=colour, **style)
 
 
 def _draw_hierarchy(tree: Hierarchy, labels: Ints, leaves: int, ax: Axes) -> None:
@@ -186,9 +173,7 @@ def _draw_hierarchy(tree: Hierarchy, labels: Ints, leaves: int, ax: Axes) -> Non
     for a, b in tree.linkage[:, :2].astype(int):
         owner.append(owner[a] if owner[a] == owner[b] else -1)
     colours = [cluster_style(k)["color"] for k in owner]
-    _draw_merges(
-        tree.linkage, max(leaves, K + 10), ax, lambda node: owner[node], colours.__getitem__
-    )
+    _draw_merges(tree.linkage, max(leaves, K + 10), ax, owner.__getitem__, colours.__getitem__)
     heights = [0, *tree.linkage[:, 2], 1.1]
     level = (heights[-K - 1] + heights[-K]) / 2
     ax.axhline(level, color="0.15", ls="--", lw=1)
@@ -294,9 +279,8 @@ def plot_angles(
     named = 0 < len(pairs) <= 10
     for number, (a, b) in enumerate(pairs):
         angles = np.degrees(principal_angles(subspaces[a], subspaces[b]))
-        style = (
-            cluster_style(number) if named else {"color": COLOURS[0], "alpha": 0.3, "marker": "."}
-        )
+        faint = {"color": COLOURS[0], "alpha": 0.3, "marker": "."}
+        style = cluster_style(number) if named else faint
         ax.plot(np.arange(len(angles)) + 1, angles, ms=4, lw=1, label=f"{a} and {b}", **style)
     if named:
         ax.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
@@ -346,9 +330,8 @@ def plot_path(
         heights = path.hierarchy_.linkage[-100:, 2]
         ax.set(xlabel="share of the spread within clusters", xscale="linear")
         ax.step(heights, np.arange(len(heights), 0, -1), where="post", **line)
-    ax.yaxis.set_major_locator(
-        LogLocator(subs=(1, 2, 3, 5) if ax.get_ylim()[1] > 10 else range(1, 10))
-    )
+    ticks = (1, 2, 3, 5) if ax.get_ylim()[1] > 10 else range(1, 10)
+    ax.yaxis.set_major_locator(LogLocator(subs=ticks))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_locator(NullLocator())
     return ax
@@ -373,13 +356,7 @@ def plot_criteria(
     for k, (name, values) in enumerate({"AIC": path.aic, "BIC": path.bic}.items()):
         best = int(values.argmin())
         label = f"{name}, least at {path.n_clusters[best]}"
-        ax.plot(
-            path.n_clusters,
-            values,
-            markevery=[best],
-            ls=("-", "--")[k],
-            label=label,
-            **cluster_style(k),
-        )
+        style: dict[str, Any] = dict(cluster_style(k), ls=("-", "--")[k], label=label)
+        ax.plot(path.n_clusters, values, markevery=[best], **style)
     ax.legend()
     return ax

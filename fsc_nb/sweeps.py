@@ -135,15 +135,13 @@ def sweep(
         X, truth, rank = drawn = drawn if isinstance(drawn, Planted) else Planted.of(*drawn)
         rest = () if labels_only else (drawn.full, drawn.subspaces)
         for name, template in estimators.items():
-            fit = partial(
-                measures[name], _facts(template, truth, rank, trial, told), X, truth, *rest
-            )
+            facts = _facts(template, truth, rank, trial, told)
+            fit = partial(measures[name], facts, X, truth, *rest)
             rows.append({**setting, "trial": trial, "method": name, **_attempt(fit, errors)})
         return rows
 
     seeds = range(trials) if isinstance(trials, int | np.integer) else list(trials)
     tasks = [joblib.delayed(run)(setting, seed) for setting in settings for seed in seeds]
     done = joblib.Parallel(n_jobs, return_as="generator")(tasks)
-    return _as_table(
-        [r for rows in tqdm(done, total=len(tasks), disable=not verbose) for r in rows]
-    )
+    shown = tqdm(done, total=len(tasks), disable=not verbose)
+    return _as_table([row for rows in shown for row in rows])

@@ -212,9 +212,8 @@ def read_table(
             "--sep. To fit columns of text, pass --with-text."
         )
     numbers = {name: own for name, own in found.items() if isinstance(own, np.ndarray)}
-    for doubt in suspect_codes(
-        numbers | {n: own.values for n, own in body.repeats.items() if n in numbers}
-    ):
+    numbers |= {name: own.values for name, own in body.repeats.items() if name in numbers}
+    for doubt in suspect_codes(numbers):
         warnings.warn(doubt, DataWarning, stacklevel=2)
     said = body.header, opened.source, body.skipped, body.lines, opened.guesses
     return TableFile(pd.DataFrame(found), left_out, *said, origin, bounds, flags, recipe)

@@ -79,11 +79,7 @@ def _used_columns(parsed: Parsed, names: list[str]) -> list[int]:
     "The places of the columns between the blank margins."
 
     def blank(j: int) -> bool:
-        if (
-            count_filled([names[j]])
-            or j in parsed.numbers
-            and not np.isnan(parsed.numbers[j]).all()
-        ):
+        if count_filled([names[j]]) or not np.isnan(parsed.numbers.get(j, np.nan)).all():
             return False
         return not count_filled(parsed.cells([j])[j])
 

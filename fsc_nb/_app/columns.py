@@ -42,9 +42,8 @@ def why_no_feature(name: str, values: Floats) -> str | None:
     if whole and name.lower() in NAME_HEADINGS and len(set(values)) == len(values):
         return "an id"
     day = whole and re.search(r"(?i)(?<!per)(^|[\W_])day$", name)
-    if (day or re.search(r"(?i)(^|[\W_])(date|datum)$|(?-i:[a-z]Date$)", name)) and 2e4 < np.median(
-        seen
-    ) < 8e4:
+    dated = day or re.search(r"(?i)(^|[\W_])(date|datum)$|(?-i:[a-z]Date$)", name)
+    if dated and 2e4 < np.median(seen) < 8e4:
         return "dates"  # as the day numbers that a spreadsheet keeps
     if not whole or len(values) <= 3:
         return None
@@ -65,19 +64,12 @@ def parse_column(
 ) -> Floats | str | Strays:
     "A column's numbers; or what it holds instead. A `wanted` column can only be numbers."
     sample = cells[:: max(len(cells) // 100, 1)]
-    if (
-        not wanted
-        and len(cells) > 1000
-        and not (has_number(sample) or any(map(is_missing, sample)))
-    ):
+    wordy = not (has_number(sample) or any(map(is_missing, sample)))
+    if wordy and not wanted and len(cells) > 1000:
         return "text"  # and there is no need to parse it all
     words = {code.lower() for code in codes}
-    known = {
-        cell: np.nan
-        if isinstance(cell, str) and cell.strip().lower() in words
-        else parse_number(cell, decimal)
-        for cell in dict.fromkeys(cells)
-    }
+    known = {cell: parse_number(cell, decimal) for cell in dict.fromkeys(cells)}
+    known |= {c: np.nan for c in known if isinstance(c, str) and c.strip().lower() in words}
     beyond = {cell for cell, value in known.items() if value is None and censored_at(cell, decimal)}
     if beyond and not wanted and not has_number(known):
         return "text"
@@ -89,9 +81,8 @@ def parse_column(
     numbers = sum(cell not in odd and known[cell] == known[cell] for cell in cells)
     other_mark = all(has_number([cell]) for cell in odd)
     if not wanted and not other_mark:
-        if all(_LIST.fullmatch(cell_text(cell)) for cell in odd) and (
-            len(strays) > 1 or ";" in cell_text(cells[strays[0]])
-        ):
+        several = len(strays) > 1 or ";" in cell_text(cells[strays[0]])
+        if several and all(_LIST.fullmatch(cell_text(cell)) for cell in odd):
             return "lists of numbers"
         if ID_PATTERN.search(name) or numbers < len(odd):  # "ND" many times is one stray word
             return "text"
@@ -135,9 +126,7 @@ def _stray_error(strays: dict[str, tuple[int, Strays]], origin: Origin) -> Value
     said.append(
         "Correct them, or leave out their columns with --ignore or their lines with --skip."
     )
-    if codes := [
-        word for word in words if len(word) < 40 and word.isprintable() and "=" not in word
-    ]:
+    if codes := [w for w in words if len(w) < 40 and w.isprintable() and "=" not in w]:
         said.append(f"If they mean that there is no value, pass {missing_flag(codes)}")
     return ValueError(" ".join(said))
 
@@ -165,30 +154,26 @@ def read_columns(
 ) -> Found:
     body, strays, flags = origin.body, {}, set()
     places, columns, bounds = dict(zip(codes, body.columns, strict=True)), {}, {}
-    plain = {j for j, values in body.parsed.numbers.items() if not np.isinf(values).any()}
+    numbers = body.parsed.numbers
+    plain = {j for j, values in numbers.items() if not np.isinf(values).any()}
     cells = body.parsed.cells([j for j in body.columns if j not in plain])
     for name, j in ((name, j) for name, j in places.items() if name not in left_out):
-        found = (
-            body.parsed.numbers[j]
-            if j in plain
-            else parse_column(name, cells[j], body.decimal, codes[name], wanted)
-        )
+        own, mark = codes[name], body.decimal
+        found = numbers[j] if j in plain else parse_column(name, cells[j], mark, own, wanted)
         if isinstance(found, Strays):
             strays[name] = j, found
         elif isinstance(found, str):
             left_out[name] = found
         else:
-            marks = [
-                parse_number(code, mark) for code in codes[name] for mark in {".", body.decimal}
-            ]
-            values = (
-                np.where(np.isin(found, np.array(marks, float)), np.nan, found) if marks else found
+            marks = np.array(
+                [parse_number(code, each) for code in own for each in {".", mark}], float
             )
-            why = why_no_feature(name, found) or marks and why_no_feature(name, values)
+            values = np.where(np.isin(found, marks), np.nan, found) if own else found
+            why = why_no_feature(name, found) or own and why_no_feature(name, values)
             if why and not wanted and (origin.kind != "npy" or why == "empty"):
                 left_out[name] = why
             elif j not in plain:
-                bounds[name] = column_bounds(cells[j], values, body.decimal, codes[name])
+                bounds[name] = column_bounds(cells[j], values, mark, own)
                 flags |= _flags(cells[j])
             columns[name] = values
     if strays:
@@ -213,10 +198,8 @@ def formula_columns(origin: Origin, codes: dict[str, list[str]]) -> dict[str, st
         places = [place for i in range(len(body.lines)) if (place := body.place(i, j))]
         own, values = [at for at in places if at in formulas], set(cells[j])
         words = {code.lower() for code in codes[name]}
-        if any(
-            is_missing(v) or cell_text(v).lower() in words or censored_at(v, body.decimal)
-            for v in values
-        ):
+        coded = any(cell_text(v).lower() in words for v in values)
+        if coded or any(is_missing(v) or censored_at(v, body.decimal) for v in values):
             gappy.add(places[0][axis])
         mostly_formulas = 2 * len(own) > count_filled(cells[j])
         if mostly_formulas and values <= {0, ""}:

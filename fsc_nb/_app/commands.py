@@ -11,6 +11,7 @@ import io
 import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -67,11 +68,8 @@ def _label_table(read: Input, model: FusionSubspaceClustering, labels: Ints) -> 
     names = [name for name, reason in read.table.left_out.items() if reason != "empty"]
     clash = {name: f"{name} (input)" for name in ("cluster", "probability")}
     probability = np.where(labels < 0, np.nan, chances.round(6))
-    return (
-        read.table.frame[names]
-        .rename(columns=clash)
-        .assign(cluster=labels, probability=probability)
-    )
+    ids = read.table.frame[names].rename(columns=clash)
+    return ids.assign(cluster=labels, probability=probability)
 
 
 def _line_table(table: TableFile, labels: Ints) -> pd.DataFrame:
@@ -94,18 +92,13 @@ def _own_table(
     origin, frame, empty = read.table.origin, read.table.frame, (labels < 0) & (not read.ordered)
     assert origin
     limited = {name: np.isfinite(own).any(0) for name, own in read.table.bounds.items()}
-    columns = [
-        column_fills(
-            origin.body,
-            frame.columns.get_loc(name),
-            frame[name].to_numpy(),
-            np.where(empty > limited.get(name, False), np.nan, completed[name]),
-            decimals.get(name),
-            origin.body.repeats.get(name),
+    body, columns = origin.body, []
+    for name in (name for name in read.X if name not in unfilled):
+        j, given = frame.columns.get_loc(name), frame[name].to_numpy()
+        fills = np.where(empty > limited.get(name, False), np.nan, completed[name])
+        columns.append(
+            column_fills(body, j, given, fills, decimals.get(name), body.repeats.get(name))
         )
-        for name in read.X
-        if name not in unfilled
-    ]
     name = filled_name(read.path, origin)
     try:
         contents = filled_bytes(origin, columns)
@@ -134,17 +127,15 @@ def table_writers(
     completed = table.frame.copy()
     completed[filled.columns] = filled
     numbers = filled[read.numbers.columns].astype(float)
-    completed[numbers.columns] = table.frame[numbers.columns].fillna(
-        np.exp(numbers) if read.log else numbers
-    )
+    numbers = np.exp(numbers) if read.log else numbers
+    completed[numbers.columns] = table.frame[numbers.columns].fillna(numbers)
     for name, bounds in table.bounds.items():
         completed[name] = np.clip(completed[name], *bounds)
     clusters, lines = _label_table(read, model, labels), _line_table(table, labels)
     suspects, unusual = suspect_table(read, model), unusual_holes(read, model, filled)
+    page = partial(report, read, model, labels, suspects, unusual, picture)
     return _own_table(read, completed, labels, decimals, unfilled) | {
-        "report.html": lambda path: path.write_text(
-            report(read, model, labels, suspects, unusual, picture), "utf-8", "backslashreplace"
-        ),
+        "report.html": lambda path: path.write_text(page(), "utf-8", "backslashreplace"),
         "labels.csv": lambda path: write_csv(clusters, path, list(clusters)),
         "completed.csv": lambda path: write_csv(completed, path, table.header, origin.transpose),
         "rows.csv": lambda path: write_csv(lines, path, list(lines)),
@@ -203,12 +194,9 @@ def run_fit(args: argparse.Namespace) -> None:
     if args.with_text is None and (text := read.table.usable_text):
         print(f"To fit the text in {list_first(text, 8)} too, pass --with-text.", flush=True)
     X, affine = read.X, "auto" if args.affine is None else args.affine
-    model = FusionSubspaceClustering(
-        args.clusters, args.rank, affine=affine, n_jobs=-1, random_state=args.seed
-    ).set_params(verbose=X.size > _LONG)
-    model.set_params(
-        censored=censored_columns(args, read), ordered=read.ordered, series=args.series
-    )
+    model = FusionSubspaceClustering(args.clusters, args.rank, affine=affine, n_jobs=-1)
+    model.set_params(random_state=args.seed, verbose=X.size > _LONG, series=args.series)
+    model.set_params(censored=censored_columns(args, read), ordered=read.ordered)
     asked = asked_of(args) | {"marked": marked_columns(args, read)}
     filling, recipe = fill_options(asked, read, model), recipe_of(read, options | asked)
     with nullcontext() if model.verbose else working_on("finding the groups"), noting(read.doubts):
@@ -222,9 +210,8 @@ def run_fit(args: argparse.Namespace) -> None:
         picture = _picture(X, model)
         recipe["guessed"] = [] if args.fill_all else guessed_columns(read, model)
         unfilled = left_empty(read, recipe["guessed"])
-        writers = table_writers(
-            read, model, model.labels_, filled, recipe["decimals"], unfilled, picture
-        )
+        decimals = recipe["decimals"]
+        writers = table_writers(read, model, model.labels_, filled, decimals, unfilled, picture)
     if not any("--censored" in doubt for doubt in read.doubts):
         for advice in advice_on_limits(read, model.censored, filled):
             print(advice, flush=True)

@@ -57,12 +57,8 @@ def column_fills(
     pairs = zip(holes, own.tolist(), strict=True)
     example = body.place(int(seen.argmax()), key) if seen.any() else None
     levels = pd.Series(given).dropna().drop_duplicates().items() if given.dtype == object else ()
-    return Column(
-        {place: fill for (_, place), fill in pairs if place and pd.notna(fill)},
-        decimals,
-        example,
-        {level: body.place(i, key) for i, level in levels},
-    )
+    placed = {place: fill for (_, place), fill in pairs if place and pd.notna(fill)}
+    return Column(placed, decimals, example, {level: body.place(i, key) for i, level in levels})
 
 # %% ../../nbs/app/10_filled.ipynb #72024492
 _ACTIVE = re.compile(r"""[|!"\[]|[\w)]\s*[+*^&]\s*[\w(]|\w\(|^[=@]""")
@@ -102,9 +98,8 @@ def _filled_text(origin: Origin, columns: list[Column]) -> bytes:
     errors = "surrogatepass" if re.match("(?i)utf.?(16|32)", origin.encoding) else "surrogateescape"
     text, mark = origin.raw.decode(origin.encoding, errors), origin.separator
     sheet, suspect = text_cells(text, mark), re.compile(r"[=@|!(\[+*^&]|-.*\"\"").search
-    changes = defaultdict(
-        dict, {i: _guards(sheet, i) for i, x in enumerate(sheet.records) if suspect(x)}
-    )
+    guards = {i: _guards(sheet, i) for i, record in enumerate(sheet.records) if suspect(record)}
+    changes = defaultdict(dict, guards)
     for fills, decimals, example, _ in columns:
         percent = bool(example and cell_text(sheet.row(example[0])[example[1]]).endswith("%"))
         for (i, j), value in fills.items():
@@ -143,9 +138,8 @@ def _filled_workbook(origin: Origin, columns: list[Column]) -> bytes:
     formulas = origin.formulas if is_xlsx(origin.raw) else {}
     book = (origin.raw, origin.sheet) if is_xlsx(origin.raw) else _as_xlsx(origin)
     contents, kept = patched_workbook(*book, fills, any(formulas.values()))
-    if stale := [
-        n for n, own in formulas.items() if reads_any(own, origin.sheet, n == origin.sheet, fills)
-    ]:
+    sheet = origin.sheet
+    if stale := [n for n, own in formulas.items() if reads_any(own, sheet, n == sheet, fills)]:
         warnings.warn(
             f"Formulas in sheet(s) {list_first(stale)} read filled cells, and hold their old "
             "results in the filled copy. Excel recalculates them as it opens the file. In "

@@ -82,11 +82,8 @@ def fill_options(
 
 def asked_of(args: argparse.Namespace) -> dict[str, Any]:
     "Those two values where they are given. They are saved with the model."
-    return {
-        name: vars(args)[name]
-        for name in ("limit", "max_uncertainty")
-        if vars(args)[name] is not None
-    }
+    given = {"limit": args.limit, "max_uncertainty": args.max_uncertainty}
+    return {name: value for name, value in given.items() if value is not None}
 
 # %% ../../nbs/app/14_fills.ipynb #3b41f129
 def with_series(X: pd.DataFrame, read: Input, series: str | int | None) -> pd.DataFrame:
@@ -202,10 +199,8 @@ def suspect_table(read: Input, model: FusionSubspaceClustering) -> pd.DataFrame:
     given, expected, std = np.zeros((3, len(rows)))
     if len(rows):
         uncensored = np.inf if model.censored else None
-        found = (
-            read.X.iloc[some],
-            *completed(read.X.mask(wild).iloc[some], read, model, limits=uncensored),
-        )
+        fills = completed(read.X.mask(wild).iloc[some], read, model, limits=uncensored)
+        found = read.X.iloc[some], *fills
         given, expected, std = (F.to_numpy()[places, columns].astype(float) for F in found)
     cells = {
         line_word(table): np.asarray(table.lines)[rows],

@@ -91,9 +91,8 @@ def joined_names(rows: Grid) -> list[str]:
 
 def naming_rows(head: Grid, numeric: list[int], doubts: list[tuple[bool, ...]]) -> range:
     "Which of these rows name the columns. Of two that serve, that with the lesser doubt does."
-    spans = [
-        range(a, b + 1) for b in range(len(head)) for a in range(max(b + 1 - _MOST_ROWS, 0), b + 1)
-    ]
+    ends = range(1, len(head) + 1)
+    spans = [range(start, end) for end in ends for start in range(max(end - _MOST_ROWS, 0), end)]
 
     def distinct(span: range) -> int:
         names = joined_names(head[span.start : span.stop])
@@ -101,10 +100,8 @@ def naming_rows(head: Grid, numeric: list[int], doubts: list[tuple[bool, ...]]) 
 
     counts = {span: distinct(span) for span in spans}
     enough = _ENOUGH * max(counts.values())
-    return min(
-        (span for span in spans if counts[span] >= enough),
-        key=lambda span: (max(doubts[i] for i in span), len(span), span.start),
-    )
+    serving = (span for span in spans if counts[span] >= enough)
+    return min(serving, key=lambda span: (max(doubts[i] for i in span), len(span), span.start))
 
 # %% ../../nbs/app/04_layout.ipynb #e583d1a2
 def distinct_names(header: list[str]) -> list[str]:
@@ -159,12 +156,8 @@ def _is_remark(row: list[Cell], width: int) -> bool:
 def _is_short_sample(row: list[Cell], above: list[Cell]) -> bool:
     "Whether what looks like a note is a row that was cut short."
     label = cell_text(row[0])
-    return (
-        has_number(row[1:])
-        and label[-1:] != ":"
-        and label[:1] != "#"
-        or shape_of(row[0]) == shape_of(above[0])
-    )
+    has_values = has_number(row[1:]) and label[-1:] != ":" and label[:1] != "#"
+    return has_values or shape_of(row[0]) == shape_of(above[0])
 
 
 def _frame(sheet: Cells, hints: Hints) -> tuple[list[int], int, dict[int, str]]:
@@ -205,9 +198,7 @@ class _Judge:
         sample = [row for row in top if has_number(row[j] for j in probed)][-_SAMPLE:]
         kinds = {j: Counter(self.kind(row[j]) for row in sample) for j in probed}
         self.numeric = [j for j, own in kinds.items() if own["word"] <= own["number"] > 0]
-        mostly = (
-            row for row in sample[1:] if self._count(row, "number") > self._count(row, "word")
-        )
+        mostly = (r for r in sample[1:] if self._count(r, "number") > self._count(r, "word"))
         self.strays = {row[j] for row in mostly for j in self.numeric}
 
     def kind(self, cell: Cell) -> str:
@@ -244,14 +235,8 @@ class _Judge:
         "Whether a first row is a header: it has no plain number, or its corner heads names."
         corner, cells = cell_text(row[0]), [row[j] for j in self.numeric]
         plain = has_number(cell for cell in cells if not split_flag(cell_text(cell))[1])
-        return bool(
-            not plain
-            and not all(map(is_missing, row[1:]))
-            or not cells
-            or corner.lower() in NAME_HEADINGS
-            or ID_PATTERN.search(corner)
-            and 0 in self.numeric
-        )
+        heads = corner.lower() in NAME_HEADINGS or ID_PATTERN.search(corner) and 0 in self.numeric
+        return bool(heads or not cells or not plain and not all(map(is_missing, row[1:])))
 
 # %% ../../nbs/app/04_layout.ipynb #fadd9ddc
 _SURE, _UNSURE = 1e-3, 1e-2  # chances that a sample would look so much like a scale

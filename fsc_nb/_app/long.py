@@ -48,9 +48,8 @@ def _averaged(
     lines = list(zip(samples.tolist(), cells, numbers, strict=True))
     found: dict[int, Cell] = {i: cell for i, cell, _ in lines}
     found |= {i: cell for i, cell, _ in lines if censored_at(cell, decimal)}
-    found |= (
-        pd.Series(values := np.array(numbers, float)).groupby(samples).mean().dropna().to_dict()
-    )
+    values = np.array(numbers, float)
+    found |= pd.Series(values).groupby(samples).mean().dropna().to_dict()
     return found | {i: cell for i, cell, number in lines if number is None}, values
 
 # %% ../../nbs/app/06_long.ipynb #86940412
@@ -67,11 +66,8 @@ def widened(body: Body, names: list[str], long: list[int], missing: list[str]) -
     source = np.full((len(features), len(samples)), -1)
     source[column, row] = np.arange(len(row))
     first, value = np.unique(row, return_index=True)[1], body.columns[long[2]]
-    kept = [
-        k
-        for k, j in enumerate(body.columns)
-        if k == long[0] or k not in long and _is_constant_within(row, coded[j][0])
-    ]
+    constant = {j for j, (codes, _) in coded.items() if _is_constant_within(row, codes)}
+    kept = [k for k, j in enumerate(body.columns) if j in constant and k != long[1]]
     values = np.array([*cells[value], ""], object)
     wide = [[cells[body.columns[k]][i] for i in first] for k in kept] + values[source].tolist()
     repeats, coded_as = {}, codes_by_column(missing, features)[0]
@@ -145,12 +141,8 @@ def long_advice(body: Body, names: list[str]) -> tuple[str, int] | None:
         if {sample, feature} <= set(measured) or not _are_crossed(S, F, named == 2):
             continue
         values = [n for n in measured if not any(_is_constant_within(G, codes[n]) for G in (S, F))]
-        if (
-            len(values) == 1
-            or 1 < len(values) <= 3
-            and feature not in measured
-            and F.max() < S.max()
-        ):
+        few_features = feature not in measured and F.max() < S.max()
+        if len(values) == 1 or 1 < len(values) <= 3 and few_features:
             most = max(codes[name].max() for name in values)
             value = next(name for name in values if 2 * codes[name].max() >= most)
             found.append((len(values), -named, F.max() - S.max(), [sample, feature, value]))

@@ -27,19 +27,7 @@ _MISSING |= {"?", "-", "--", "---", "–", "—", ".", "\\n", "#n/a", "#na", "#n
 _MISSING |= {"#value!", "#ref!", "#num!", "#name?"}
 
 
-USUAL_MISSING = [
-    "",
-    "NA",
-    "N/A",
-    "n/a",
-    "NaN",
-    "nan",
-    "NULL",
-    "null",
-    "#N/A",
-    "?",
-    "-",
-]  # for pandas
+USUAL_MISSING = ["", *"NA N/A n/a NaN nan NULL null #N/A ? -".split()]  # for pandas
 
 
 _NO_VALUE = re.compile(r":( ?[a-z@]{1,3})?|\.{2,}|…|[-–—]{2,}|\*+|\[[xcz]\]|\((X|D|NA)\)")
@@ -90,12 +78,8 @@ def parse_number(cell: Cell, decimal: str) -> float | None:
         return np.nan
     if len(cell) > 400:
         return None
-    text = (
-        unicodedata.normalize("NFKC", split_flag(cell)[0])
-        .replace("−", "-")
-        .strip()
-        .removeprefix("'")
-    )
+    text = unicodedata.normalize("NFKC", split_flag(cell)[0])
+    text = text.replace("−", "-").strip().removeprefix("'")
     text = re.sub(r'^="(.*)"$', r"\1", re.sub(r"^\((.*)\)$", r"-\1", text))  # (5) is -5 in accounts
     scale = 100 if text.endswith("%") else 1
     text = re.sub(r"\s*[$€£¥%]\s*", "", text)
@@ -120,13 +104,9 @@ def cell_text(cell: Cell) -> str:
     "A cell as a spreadsheet would show it, with every digit of a whole number."
     if isinstance(cell, str):
         return cell.strip()
-    return (
-        ""
-        if cell != cell
-        else f"{cell:.0f}"
-        if cell % 1 == 0 and abs(cell) < 1e21
-        else f"{cell:.15g}"
-    )
+    if cell != cell:
+        return ""
+    return f"{cell:.0f}" if cell % 1 == 0 and abs(cell) < 1e21 else f"{cell:.15g}"
 
 # %% ../../nbs/app/01_numerals.ipynb #6a434f0e
 _LIMIT = r"[LU]?L?O[DQ]|[MRIP]?[DQR]L|L[DQ]|LOR"

@@ -100,24 +100,14 @@ def open_file(path: Path, told: Told) -> Opened:
         text, encoding, doubts = decode(raw, told.encoding)
         cells = lines = text_cells(text, *told.sep)
         details, parted = (encoding, lines.separator, ""), f"separated by {lines.separator!r}"
-        source, guesses = (
-            f"{encoding} text {parted}",
-            {"encoding": f"{encoding} text", "sep": parted},
-        )
+        guesses = {"encoding": f"{encoding} text", "sep": parted}
+        source = " ".join(guesses.values())
     body, more, upright = _laid_out(cells, told)
     if details[1] == ";" and body.decimal == "." and not any(told.decimal):
         try:  # where cells are set apart by semicolons, a point may stand between thousands
             decimal_mark(cell for i in range(len(cells.lines))[:200] for cell in cells.row(i))
         except ValueError as doubt:
             doubts.append(f"{doubt} It is read as a decimal.")
-    origin = Origin(
-        raw,
-        kind,
-        packed,
-        body,
-        told.transpose,
-        *details,
-        cells.lines,
-        sheet.formulas if kind == "workbook" else {},
-    )
+    formulas = sheet.formulas if kind == "workbook" else {}
+    origin = Origin(raw, kind, packed, body, told.transpose, *details, cells.lines, formulas)
     return Opened(origin, source, guesses | more, doubts, upright)

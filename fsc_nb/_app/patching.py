@@ -11,6 +11,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -22,9 +23,8 @@ from .workbooks import Place, address, attribute, find_parts, place_of
 def _elements(xml: str, name: str, start: int = 0) -> Iterator[re.Match[str]]:
     "Each element with its `tag` before the closing bracket, its `prefix`, and its `inner` XML."
     tag = rf"(?P<tag><(?P<prefix>(?:\w+:)?){name}(?:\s[^<>]*?)?)"
-    return re.compile(rf"{tag}(?:/>|>(?P<inner>.*?)</(?P=prefix){name}>)", re.S).finditer(
-        xml, start
-    )
+    pattern = re.compile(rf"{tag}(?:/>|>(?P<inner>.*?)</(?P=prefix){name}>)", re.S)
+    return pattern.finditer(xml, start)
 
 
 def _with(tag: str, **values: object) -> str:
@@ -61,21 +61,16 @@ class _Styles:
         fills, formats = self._lists
         count, xml = len(list(_elements(fills["inner"], "fill"))), self._xml
         twins = [(self._formats[style], number) for style, number in self._twins]
-        added = [
-            _closed(
-                _with(xf["tag"], fillId=count, applyFill=1, numFmtId=number, applyNumberFormat=1),
-                xf["inner"],
-            )
-            for xf, number in twins
-        ]
+        shaded = partial(_with, fillId=count, applyFill=1)
+        tags = (shaded(xf["tag"], numFmtId=number, applyNumberFormat=1) for xf, number in twins)
+        added = [_closed(tag, xf["inner"]) for tag, (xf, _) in zip(tags, twins, strict=True)]
         shade = re.sub("(</?)", rf"\g<1>{fills['prefix']}", _SHADE)
         for old, total, more in (
             (fills, count + 1, shade),
             (formats, len(self._formats) + len(added), "".join(added)),
         ):
-            xml = xml.replace(
-                old[0], _closed(_with(old["tag"], count=total), old["inner"] + more), 1
-            )
+            longer = _closed(_with(old["tag"], count=total), old["inner"] + more)
+            xml = xml.replace(old[0], longer, 1)
         return xml
 
 # %% ../../nbs/app/09_patching.ipynb #68d7295b
@@ -108,12 +103,8 @@ def _spliced(xml: str, old: dict[int, re.Match[str]], new: dict[int, str]) -> st
 # %% ../../nbs/app/09_patching.ipynb #86f113b5
 def _cell(place: Place, fill: Fill, like: re.Match[str] | None, style: int, prefix: str) -> str:
     value, kind = fill.value, like and (attribute(like["tag"], "t") or "n")
-    if (
-        fill.same
-        and like
-        and kind in ("n", "b", "d")
-        and (stored := next(_elements(like[0], "v"), None))
-    ):
+    typed = fill.same and kind in ("n", "b", "d")  # a number, a boolean or a date
+    if like and typed and (stored := next(_elements(like[0], "v"), None)):
         rest = f' t="{kind}"><v>{stored["inner"]}</v></c>'
     elif isinstance(value, str):
         text = escape(ILLEGAL_CHARACTERS_RE.sub("", value))
@@ -147,9 +138,7 @@ def _patched(xml: str, fills: dict[Place, Fill], styles: _Styles) -> tuple[str, 
 
     def written(place: Place, hole: re.Match[str] | None) -> str:
         like = likes.get(fills[place].like)
-        own, usual = (
-            int(cell and attribute(cell["tag"], "s") or 0) for cell in (hole, like or hole)
-        )
+        own, usual = (int(c and attribute(c["tag"], "s") or 0) for c in (hole, like or hole))
         return _cell(place, fills[place], like, styles.shaded(own or usual, usual), prefix)
 
     places = {fill.like for fill in fills.values() if fill.like}
@@ -159,9 +148,8 @@ def _patched(xml: str, fills: dict[Place, Fill], styles: _Styles) -> tuple[str, 
         old = cells(i)
         kept |= {(i, j) for j in own if j in old and re.search(r"<(\w+:)?f\b", old[j][0])}
         filled = {j: written((i, j), old.get(j)) for j in own if (i, j) not in kept}
-        tag, inner = (
-            rows[i].group("tag", "inner") if i in rows else (f'<{prefix}row r="{i + 1}"', "")
-        )
+        empty = f'<{prefix}row r="{i + 1}"', ""
+        tag, inner = rows[i].group("tag", "inner") if i in rows else empty
         new[i] = _closed(tag, _spliced(inner or "", old, filled))
     start, end = data.span("inner")
     return xml[:start] + _spliced(data["inner"], rows, new) + xml[end:], len(kept)

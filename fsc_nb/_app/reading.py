@@ -159,9 +159,8 @@ def column_decimals(read: Input, before: Decimals | None = None) -> Decimals:
     found, table = dict(before or {}), read.table
     for name in read.numbers:
         own_lines = table.origin.body.repeats.get(name) if table.origin else None
-        values = np.append(
-            own_lines.values if own_lines else table.frame[name], table.bounds.get(name, [])
-        )
+        values = own_lines.values if own_lines else table.frame[name]
+        values = np.append(values, table.bounds.get(name, []))
         if np.isfinite(values).any():
             own, old = decimals_of(values), found.get(name, 0)
             found[name] = None if own is None or old is None else max(own, old)

@@ -117,9 +117,8 @@ def _least_typical(read: Input, model: FusionSubspaceClustering, labels: Ints) -
         odd = far.idxmax() if len(far) else ""
         value = cell_text(float(file.frame[odd].iloc[i])) if len(far) else ""
         rows.append([file.lines[i], *file.frame[names].iloc[i], labels[i], scores[i], odd, value])
-    return pd.DataFrame(
-        rows, None, [line_word(file), *names, "cluster", "score", "column", "value"]
-    )
+    head = [line_word(file), *names, "cluster", "score", "column", "value"]
+    return pd.DataFrame(rows, columns=head)
 
 # %% ../../nbs/app/15_report.ipynb #d7e51084
 def report(

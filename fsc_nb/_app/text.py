@@ -169,10 +169,8 @@ class Lines(Cells):
         while start < len(lines):
             record, width, length = lines[start], widths[start], 1
             if '"' in record and (cells := _split(record, mark))[-1].endswith("\n"):
-                if (
-                    length := _record_length(lines[start : start + CELL_LINES], mark, usual[0][0])
-                    or 0
-                ):
+                ahead = lines[start : start + CELL_LINES]
+                if length := _record_length(ahead, mark, usual[0][0]) or 0:
                     width = len(_split(record := "\n".join(lines[start : start + length]), mark))
                 else:
                     self.stray.add(len(self.records))
@@ -272,9 +270,7 @@ def _numbers(line: str) -> list[Span]:
 def _data_lines(lines: list[str]) -> dict[int, str]:
     "A sample of the lines that are about as full of numbers as most."
     step = sum(map(len, lines)) // 100_000 + 1
-    some = {
-        i: line for i, line in enumerate(lines) if min(i, len(lines) - i) < 100 or i % step == 0
-    }
+    some = {i: x for i, x in enumerate(lines) if min(i, len(lines) - i) < 100 or i % step == 0}
     shares = {i: len(own) / len(_words(x)) for i, x in some.items() if (own := _numbers(x))}
     least = 0.75 * median(shares.values()) if shares else 0
     return {i: lines[i] for i, share in shares.items() if share >= least}
@@ -320,9 +316,8 @@ class Spaced(Lines):
         self._usual, self._first = max(counts, key=counts.__getitem__, default=0), min(data or [0])
         self._columns = _aligned_columns(list(data.values()))
         CELLS.check(len(self._columns) * len(lines))
-        self.blank = [
-            bool(re.fullmatch(r"\s*([-=_]{10,}\s*)?", line)) for line in lines
-        ]  # or a rule
+        empty_or_rule = re.compile(r"\s*([-=_]{10,}\s*)?")
+        self.blank = [bool(empty_or_rule.fullmatch(line)) for line in lines]
         self.widths = [len(self.spans(i)) for i in range(len(lines))]
 
     def spans(self, i: int) -> list[Span]:

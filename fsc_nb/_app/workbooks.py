@@ -120,9 +120,8 @@ def xlsx_formulas(xml: bytes) -> Formulas:
     for cell, tag, text in _FORMULA.findall(xml.decode(errors="replace")):
         if at := attribute(cell, "r"):
             own = Formula(html.unescape(text.strip()), place_of(at))
-            found[own.written_at] = (
-                shared.setdefault(key, own) if (key := attribute(tag, "si")) else own
-            )
+            key = attribute(tag, "si")
+            found[own.written_at] = shared.setdefault(key, own) if key else own
     return found
 
 
@@ -151,9 +150,8 @@ def depending(
     }
     found, new = set[int](), gappy
     while new:
-        new = {
-            j for j in read.keys() - found if any(k in own for own in read[j] for k in new - {j})
-        }
+        rest = read.keys() - found
+        new = {j for j in rest if any(k in own for own in read[j] for k in new - {j})}
         found |= new
     return found
 
@@ -248,9 +246,8 @@ def _surveys(raw: bytes) -> dict[str, _Survey]:
         if "xl/workbook.xml" in archive.namelist():
             sheets = find_parts(archive).sheets
             return {name: _survey_xlsx(archive.read(part)) for name, part in sheets.items()}
-        surveys = (
-            _survey_ods(archive.read("content.xml")) if "content.xml" in archive.namelist() else {}
-        )
+        is_ods = "content.xml" in archive.namelist()
+        surveys = _survey_ods(archive.read("content.xml")) if is_ods else {}
     for name, survey in surveys.items():  # all its sheets are loaded at once
         survey.check(name)
     return surveys
@@ -280,9 +277,8 @@ def _read_sheet(raw: bytes, wanted: str | int | None) -> Sheet:
     if not names or wanted is not None and str(wanted) not in known:
         raise ValueError(f"There is no sheet {wanted!r}. Give --sheet one of {list_first(names)}.")
     best, most, formulas = None, -1, {name: own.formulas for name, own in surveys.items()}
-    for name in sorted(
-        names if wanted is None else [known[str(wanted)]], key=lambda n: -surveys[n].numbers
-    ):
+    tried = names if wanted is None else [known[str(wanted)]]
+    for name in sorted(tried, key=lambda name: -surveys[name].numbers):
         survey = surveys[name]
         if best and is_too_sparse(survey.height, survey.width, survey.values):
             continue
@@ -301,9 +297,7 @@ def read_sheet(raw: bytes, wanted: str | int | None) -> Sheet:
     try:
         return _read_sheet(raw, wanted)
     except BaseException as error:  # a damaged archive can raise nearly anything, even a panic
-        ours = type(error) is ValueError and str(error).startswith(
-            ("There is", "Sheet", "The file")
-        )
+        ours = type(error) is ValueError and re.match("There is|Sheet|The file", str(error))
         if ours or not isinstance(error, Exception) and "Panic" not in type(error).__name__:
             raise
         raise ValueError(

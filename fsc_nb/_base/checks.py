@@ -28,11 +28,10 @@ def _check_number(name: str, value: Any, kind: type, least: int, auto: bool) -> 
     with suppress(TypeError, ValueError):
         if check_scalar(value, name, kind, min_val=least) < np.inf and not isinstance(value, bool):
             return int(value) if kind is Integral else float(value)
-    cure = (
-        f"a {'whole' if kind is Integral else 'finite'} number from {least} up"
-        + auto * ", or 'auto'"
+    noun, other = "whole" if kind is Integral else "finite", ", or 'auto'" * auto
+    raise ValueError(
+        f"{name}={value!r} is not allowed. Use a {noun} number from {least} up{other}."
     )
-    raise ValueError(f"{name}={value!r} is not allowed. Use {cure}.")
 
 
 def check_count(name: str, value: Any, auto: bool = True) -> int | None:
@@ -119,9 +118,8 @@ def _memory() -> float:
     import resource
 
     allowed = resource.getrlimit(resource.RLIMIT_AS)[0]  # as set by `ulimit -v`
-    return min(
-        machine, int(share) if share.isdigit() else machine, allowed if allowed > 0 else machine
-    )
+    limits = machine, int(share) if share.isdigit() else 0, allowed
+    return min(most for most in limits if most > 0)
 
 
 def check_memory(numbers: float, work: str, cure: str) -> None:

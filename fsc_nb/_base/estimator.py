@@ -170,10 +170,8 @@ class Stored(Estimator):
         return self
 
     def __getstate__(self) -> State:
-        state, blank = (
-            self._state() if self.__sklearn_is_fitted__() else None,
-            object.__new__(type(self)),
-        )
+        state = self._state() if self.__sklearn_is_fitted__() else None
+        blank = object.__new__(type(self))
         if state:
             blank._restore(upgraded(state))
         others = {name: value for name, value in vars(self).items() if name not in vars(blank)}

@@ -63,9 +63,8 @@ def write_state(path: str | os.PathLike[str], kind: str, state: State) -> None:
     "Save arrays as arrays and everything else as JSON, in one `.npz`."
     arrays: State = {k: v for k, v in state.items() if isinstance(v, np.ndarray)}
     plain = {name: value for name, value in state.items() if name not in arrays}
-    header = json.dumps(
-        {"kind": kind, "state": plain, "arrays": list(arrays)}, default=_plain_value
-    )
+    contents = {"kind": kind, "state": plain, "arrays": list(arrays)}
+    header = json.dumps(contents, default=_plain_value)
     with atomic_write(path) as scratch, scratch.open("wb") as file:
         np.savez_compressed(file, allow_pickle=False, format=FORMAT, header=header, **arrays)
 

@@ -41,13 +41,12 @@ class OlderFiller(NamedTuple):
         "The fills and standard deviations of the local models."
         (values, mask), std = single_precision(Z), np.empty(Z.shape)
         found = np.zeros((len(self.weights), *Z.shape), np.float32)
-        for rows, place, model in self.local.gaussians(
-            values, mask, _WIDTHS[: len(found) // 2 - 1]
-        ):
-            found[2 * place, rows] = model.conditional_mean(values[rows], mask[rows])
+        widths = _WIDTHS[: len(found) // 2 - 1]
+        for rows, place, model in self.local.gaussians(values, mask, widths):
+            found[2 * place, rows] = model.conditional_mean(values[rows])
             found[2 * place + 1, rows] = model.mean
             if place == 1:
-                std[rows] = np.sqrt(model.conditional_variance(mask[rows]))
+                std[rows] = np.sqrt(model.conditional_variance())
         found[-2] = self.one_model.estimates(Z)[0]
         found = np.clip(found, *self.columns.extremes)
         blend = np.einsum("cd,cnd->nd", self.weights, found)

@@ -20,7 +20,7 @@ from ..adaptive.clusters import SubspaceFit, as_directions, one_cluster, reseede
 from ..adaptive.graphs import FIT_RIDGE, fuse, neighbour_graph
 from ..adaptive.moves import penalty_weights, settle
 from ..core.arrays import Floats, Ints, split_missing
-from ..core.grassmann import orthonormalize
+from ..core.grassmann import orthonormalize, pairwise_distances
 from ..core.lowrank import misfit
 from ..core.messages import briefly
 from ..core.mixture import Mixture
@@ -81,7 +81,8 @@ def fusion_step(
     eps: float,  # the distance beyond which the penalty flattens
 ) -> Floats:  # (n, d, r), orthonormal
     "Move every subspace towards its row and its neighbours. Never raises `log_objective`."
-    return next(islice(fusion_steps(U, X, lam, weights, FIT_RIDGE, eps=eps), 1, None))[0]
+    weights = weights * eps / (eps + pairwise_distances(U))
+    return next(islice(fusion_steps(U, X, lam, weights, FIT_RIDGE), 1, None))[0]
 
 # %% ../../nbs/compat/01_functions.ipynb #e6b5b10a
 _PATIENCE = 3  # steps that must be quiet in a row, since ADMM's objective can pause and turn

@@ -64,11 +64,8 @@ def _series_labels(X: Any, series: int | str) -> Any:
 def stacked_columns(frame: pd.DataFrame) -> list[Any]:
     "The columns in which each of several values fills one run of rows, as names of series do."
     runs = {name: column.ne(column.shift()).sum() for name, column in frame.astype(str).items()}
-    return [
-        name
-        for name, count in runs.items()
-        if 1 < count <= len(frame) / 3 and np.all(count == frame[name].nunique())
-    ]
+    few = [name for name, count in runs.items() if 1 < count <= len(frame) / 3]
+    return [name for name in few if np.all(runs[name] == frame[name].nunique())]
 
 # %% ../../nbs/frames/02_causes.ipynb #88ce9876
 def _aligned(limits: Any, X: Any) -> Any:
@@ -167,9 +164,8 @@ _WINDOW_CELLS, _MARGIN = 2**17, 128
 def _longest_gap(table: Floats, rows: Ints) -> int:
     "The most rows in succession that miss a column which is not empty."
     seen = (np.flatnonzero(~np.isnan(column[rows])) for column in table.T)
-    return max(
-        (int(np.diff(t, prepend=0, append=len(rows)).max()) for t in seen if len(t)), default=0
-    )
+    gaps = (np.diff(t, prepend=0, append=len(rows)).max() for t in seen if len(t))
+    return int(max(gaps, default=0))
 
 
 def _fill_in_order(
@@ -210,6 +206,5 @@ def fill_rows(
     if limits is None:
         return map_rows(fill, table, n_jobs)
     joined: Table = np.hstack([table, limits.astype(table.dtype)])
-    return map_rows(
-        partial(_beside, fill), joined.rechunk({1: -1}) if is_dask(table) else joined, n_jobs
-    )
+    joined = joined.rechunk({1: -1}) if is_dask(table) else joined
+    return map_rows(partial(_beside, fill), joined, n_jobs)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib import import_module
 from itertools import compress
-from typing import Any, cast
+from typing import Any
 
 import narwhals as nw
 import numpy as np
@@ -38,6 +38,10 @@ def _is_dask_frame(X: Any) -> bool:
     return hasattr(X, "to_dask_array") and X.ndim == 2
 
 
+def _is_foreign(X: Any) -> bool:
+    return not isinstance(X, pd.DataFrame) and nw.dependencies.is_into_dataframe(X)
+
+
 def _pandas_column(column: nw.Series[Any]) -> Any:
     kind = column.dtype
     if kind.is_float() or (kind.is_integer() or kind == nw.Boolean) and not column.null_count():
@@ -49,7 +53,7 @@ def as_pandas(X: Any) -> Any:
     "A frame in memory as one of pandas. Any other table stays as it is."
     if cure := _CURES.get(type(X).__name__):
         raise ValueError(f"X is of the type {type(X).__name__}, and not a table. Pass {cure}.")
-    if isinstance(X, pd.DataFrame) or not nw.dependencies.is_into_dataframe(X):
+    if not _is_foreign(X):
         return X
     columns = nw.from_native(X, eager_only=True).iter_columns()
     return pd.DataFrame({column.name: _pandas_column(column) for column in columns})
@@ -58,10 +62,12 @@ def as_pandas(X: Any) -> Any:
 def _native_column(name: str, column: pd.Series, backend: Any, kind: Any) -> nw.Series[Any]:
     "A column in another library. `kind` is the type that it had there, if it had one."
     if column.dtype.kind == "f" or column.dtype.kind in "iub" and column.notna().all():
-        return nw.new_series(name, column.to_numpy(), backend=backend)
+        found = nw.new_series(name, column.to_numpy(), backend=backend)
+        return found.fill_nan(None) if kind and column.hasnans else found
     values = column.astype(object).where(column.notna(), None).tolist()
     values = [str(v) if isinstance(v, pd.Interval | pd.Period) else v for v in values]
-    if kind and kind.is_integer() or kind == nw.Enum and set(values) <= {*kind.categories}:
+    listed = isinstance(kind, nw.Enum) and {*values} <= {*kind.categories, None}
+    if listed or kind and kind.is_integer():
         return nw.new_series(name, values, kind, backend=backend)
     found = nw.new_series(name, values, backend=backend)
     named = column.dtype == "category" and found.dtype == nw.String
@@ -70,9 +76,8 @@ def _native_column(name: str, column: pd.Series, backend: Any, kind: Any) -> nw.
 
 def from_pandas(frame: pd.DataFrame, like: Any, backend: Any = None) -> Any:
     "The frame in the library of the table `like`, or in another, with that table's types."
-    own = None if isinstance(like, pd.DataFrame) else nw.from_native(like, pass_through=True)
-    kinds = own.schema if isinstance(own, nw.DataFrame) else {}
-    backend = backend or nw.get_native_namespace(cast(nw.DataFrame[Any], own))
+    kinds = nw.from_native(like).schema if _is_foreign(like) else {}
+    backend = backend or nw.get_native_namespace(like)
     columns = {str(n): _native_column(str(n), c, backend, kinds.get(n)) for n, c in frame.items()}
     return nw.from_dict(columns, backend=backend).to_native()
 
@@ -162,9 +167,8 @@ class Coding:
         if rng:  # the first of several exponential clocks rings in proportion to its rate
             chances = chances / rng.exponential(size=chances.shape)
         own = {j: chances[:, self.origins == j] for j in self.levels}
-        return np.column_stack(
-            [A.argmax(1) if j in self.spread else A > 0.5 for j, A in own.items()]
-        )
+        codes = [A.argmax(1) if j in self.spread else A > 0.5 for j, A in own.items()]
+        return np.column_stack(codes)
 
 # %% ../../nbs/frames/01_door.ipynb #5f7c3060
 def _to_codes(frame: pd.DataFrame, levels: Levels) -> pd.DataFrame:
@@ -233,12 +237,13 @@ def _from_array(X: Any) -> Table:
     return _finite(check_array(X, dtype=floats, ensure_all_finite=False, input_name="X"))
 
 # %% ../../nbs/frames/01_door.ipynb #cc75c5d1
-def _from_partitions(X: Any, levels: Levels) -> Table:
-    "A Dask frame as a Dask array, with one chunk for each of `X.to_delayed()`."
-    dask, array = import_module("dask"), import_module("dask.array")
-    parts = [dask.delayed(_to_codes)(part, levels).to_numpy(float) for part in X.to_delayed()]
-    shapes = dask.compute(*(part.shape for part in parts))
-    return array.concatenate(list(map(partial(array.from_delayed, dtype=float), parts, shapes)))
+def _from_partitions(X: Any, levels: Levels) -> tuple[Table, list[Any]]:
+    "A Dask frame as a Dask array, and the partition behind each of its chunks."
+    dask, array, parts = import_module("dask"), import_module("dask.array"), X.to_delayed()
+    codes = [dask.delayed(_to_codes)(part, levels).to_numpy(float) for part in parts]
+    shapes = dask.compute(*(own.shape for own in codes))
+    chunks = list(map(partial(array.from_delayed, dtype=float), codes, shapes))
+    return array.concatenate(chunks), list(compress(parts, map(len, chunks)))
 
 
 def _check_columns(X: Any, estimator: BaseEstimator, reset: bool) -> None:
@@ -246,13 +251,14 @@ def _check_columns(X: Any, estimator: BaseEstimator, reset: bool) -> None:
     try:
         validate_data(estimator, X, reset=reset, skip_check_array=True)
     except ValueError as error:
-        raise ValueError(f"{error} Pass the columns that fit saw, in that order.") from None
+        cure = "Rename them." if reset else "Pass the columns that fit saw, in that order."
+        raise ValueError(f"{error} {cure}") from None
 
 # %% ../../nbs/frames/01_door.ipynb #1e839728
 def _with_levels(column: pd.Series, codes: Floats, own: list[Any]) -> pd.Series:
     "`column` in its own type, with the levels of these numbers in its holes."
     holes, filled = column.isna().to_numpy(), column.copy()
-    fills = [own[int(code)] for code in codes[holes]]
+    fills = [own[int(code)] for code in codes[holes] if own]
     if isinstance(column.dtype, pd.CategoricalDtype):
         known = {_plain(level): level for level in column.cat.categories}
         filled = filled.cat.add_categories([v for v in dict.fromkeys(fills) if v not in known])
@@ -268,12 +274,12 @@ def _with_numbers(column: pd.Series, values: Floats, exact: bool) -> pd.Series:
     "`column` with these values. If it must stay `exact`, only those that differ are put in."
     kind = getattr(column.dtype, "numpy_dtype", column.dtype)
     if not exact or pd.api.types.infer_dtype(column.dropna()) != "integer":
-        roomy = kind.kind == "f" and kind.itemsize >= 4
+        roomy = kind in (np.float32, np.float64)
         return pd.Series(values, column.index, kind if roomy else None)
     cells = column.to_numpy(object, copy=True)
     new = np.abs(values - column.fillna(0).to_numpy(float)) > 0
     new |= column.isna().to_numpy() & ~np.isnan(values)
-    cells[new] = storable(values[new].tolist(), kind)
+    cells[new] = storable([round(value) for value in values[new]], kind)
     return pd.Series(cells, column.index, column.dtype)
 
 
@@ -283,14 +289,10 @@ def _as_frame(
     "`values` with the index of `frame`. Its first columns take the types of those at `sources`."
     found, kinds = pd.DataFrame(values, frame.index, names), frame.dtypes.tolist()
     for j, place in enumerate(sources):
-        if place is not None and (place in levels or kinds[place] != values.dtype):
-            given = frame.iloc[:, place], values[:, j]
-            if place not in levels:
-                found.isetitem(j, _with_numbers(*given, place in exact))
-            else:
-                found.isetitem(
-                    j, _with_levels(*given, levels[place]) if levels[place] else given[0]
-                )
+        if place in levels:
+            found.isetitem(j, _with_levels(frame.iloc[:, place], values[:, j], levels[place]))
+        elif place is not None and kinds[place] != values.dtype:
+            found.isetitem(j, _with_numbers(frame.iloc[:, place], values[:, j], place in exact))
     return found
 
 # %% ../../nbs/frames/01_door.ipynb #f806b5d3
@@ -311,8 +313,9 @@ class UserTable:
             self.X = X if self.is_frame else pd.DataFrame(X).infer_objects()
             if estimator is not None:
                 _check_columns(pd.DataFrame(columns=self.X.columns), estimator, reset)
-            read = _from_partitions if _is_dask_frame(X) else _to_codes
-            self.codes = _from_array(read(self.X, self.levels))
+            if _is_dask_frame(X):
+                codes, self._parts = _from_partitions(X, self.levels)
+            self.codes = _from_array(codes if _is_dask_frame(X) else _to_codes(self.X, self.levels))
         else:
             self.X, self.codes = X, _from_array(X)
             if estimator is not None:
@@ -326,7 +329,7 @@ class UserTable:
         "The columns that may hold integers and have no holes, and those too large for floats."
         kinds = getattr(self.X, "dtypes", [getattr(self.X, "dtype", np.dtype(object))] * self.d)
         places = [j for j, kind in enumerate(kinds) if kind.kind in "iuO" and j not in self.levels]
-        own = self.codes[:, places]
+        own = self.codes[:, places] if places else np.empty((0, 0))
         flags = np.asarray(np.stack([~np.isnan(own).any(0), (np.abs(own) >= 2**53).any(0)]))
         return set(compress(places, flags[0])), set(compress(places, flags[1]))
 
@@ -348,11 +351,11 @@ class UserTable:
         rest = X.columns if names is None else names, sources, self.levels, exact
         if not _is_dask_frame(X):
             return _as_frame(X, np.asarray(values), *rest)
-        pairs = zip(X.to_delayed(), values.rechunk({1: -1}).to_delayed().ravel(), strict=True)
+        pairs = zip(self._parts, values.rechunk({1: -1}).to_delayed().ravel(), strict=True)
         parts = [import_module("dask").delayed(_as_frame)(*pair, *rest) for pair in pairs]
-        return import_module("dask.dataframe").from_delayed(
-            parts, None, X.divisions, verify_meta=False
-        )
+        divisions = X.divisions if len(parts) == X.npartitions else None  # empty ones are gone
+        dd = import_module("dask.dataframe")
+        return dd.from_delayed(parts, divisions=divisions, verify_meta=False)
 
     def like(self, values: Table, sources: Iterable[int] = ()) -> Any:
         "A result for each cell, such as a mask, in the type of the table."

@@ -49,9 +49,8 @@ def profile_of(X: Floats, labels: Ints, n_clusters: int) -> Profile:
     shifts = weight * (members @ values)
     shifts *= shifts**2 > 2 * np.log(20 * X.shape[1]) * weight
     columns = np.argsort(-np.abs(shifts), axis=1, kind="stable")[:, :_KEPT]
-    return Profile(
-        columns, np.take_along_axis(shifts, columns, 1), np.packbits(mask == 0, axis=1), labels
-    )
+    missing = np.packbits(mask == 0, axis=1)
+    return Profile(columns, np.take_along_axis(shifts, columns, 1), missing, labels)
 
 # %% ../../nbs/methods/02_fitted.ipynb #f982cc3a
 _VIEWS = {
@@ -74,9 +73,7 @@ def _about_groups(K: int, view: str, evidence: float, decided_by: str) -> Iterat
         yield "They are the split that holds up best however the columns are scaled."
     if decided_by == "stability" or decided_by and evidence > 1:
         yield f"Compared with a table that has no groups, the evidence for them is {strength}."
-    elif not decided_by and not np.isnan(
-        evidence
-    ):  # in a saved model that does not say what decided
+    elif not decided_by and not np.isnan(evidence):  # a saved model may not say what decided
         yield f"The evidence for groups is {strength}: {evidence:.1f}, where 1 is the border."
 
 
@@ -94,9 +91,13 @@ _SAVED = """labels_ confidence_ affinity_matrix_ sample_indices_ lam_ history_ r
     view_ decided_by_ evidence_ n_clusters_in_doubt_ _marks""".split()
 
 
-def row_marks(table: Table) -> Floats:
-    "One number for each of some rows, by which the fitted table can be told from another."
-    rows = take_rows(table, some_places(len(table), _PROFILED_ROWS))
+def sampled_rows(table: Table) -> tuple[Floats, Ints]:
+    "Some rows of a table, the same on every call, and their places."
+    return take_rows(table, rows := some_places(len(table), _PROFILED_ROWS)), rows
+
+
+def row_marks(rows: Floats) -> Floats:
+    "One number for each row, by which the fitted table can be told from another."
     return np.nan_to_num(rows) @ np.sin(1 + np.arange(rows.shape[1]))
 
 # %% ../../nbs/methods/02_fitted.ipynb #ca7e344a
@@ -115,19 +116,15 @@ class _Attributes(TableEstimator):
     def _set_clusters(self, table: Table, found: TableFit) -> None:
         own, self.history_ = found.partition, found.clustering.fit.history
         self._set_model(found.model, len(self.history_))
-        self.labels_, self.confidence_, self.lam_ = (
-            own.labels,
-            found.confidence,
-            found.clustering.lam,
-        )
+        self.labels_, self.confidence_ = own.labels, found.confidence
         self.graph_, self.view_, self.decided_by_ = own.graph, own.view, own.decided_by
         self.cluster_scores_, self.partitions_ = own.scores, own.alternatives
         self.evidence_, self.n_clusters_in_doubt_ = float(own.evidence), found.in_doubt
-        self.rank_scores_, self._marks = found.rank_scores, row_marks(table)
+        self.rank_scores_, self.lam_ = found.rank_scores, found.clustering.lam
         self._seen = found.statistics.per_column[self._coding.first] > 0
-        rows = some_places(len(table), _PROFILED_ROWS)
-        profile = profile_of(take_rows(table, rows), own.labels[rows], self.n_clusters_)
-        self._profile: Profile | None = profile
+        sample, rows = sampled_rows(table)
+        self._marks = row_marks(sample)
+        self._profile: Profile | None = profile_of(sample, own.labels[rows], self.n_clusters_)
 
     def _set_graph(self, found: TableFit) -> None:
         own, self.sample_indices_ = found.partition, found.rows

@@ -43,13 +43,27 @@ def _near_copies(X: Floats) -> Ints:
     low, high = (rankdata(part, how, axis=0, nan_policy="omit") for how in ("min", "max"))
     rows, columns = np.nonzero((high > low) & (high - low < _COPIES))
     value = low[rows, columns].astype(int) * part.shape[1] + columns
-    holds = sparse.csr_array(
-        (np.ones(len(rows)), (rows, value)), (len(X), part.size + part.shape[1])
-    )
+    shape = len(X), part.size + part.shape[1]
+    holds = sparse.csr_array((np.ones(len(rows)), (rows, value)), shape)
     pairs = np.transpose(sparse.triu(holds @ holds.T >= _RARE_VALUES, 1).nonzero())
     same = pairs[[not (np.abs(X[i] - X[j]) > 0).any() for i, j in pairs]].reshape(-1, 2)
     links = sparse.coo_array((np.ones(len(same)), tuple(same.T)), (len(X), len(X)))
     return connected_components(links, directed=False)[1]
+
+
+def _for_rows(partition: Partition, index: Ints) -> Partition:
+    "The partition for rows that each stand for one of its own, or for none where `index` is -1."
+
+    def taken(labels: Ints) -> Ints:
+        return np.where(index < 0, -1, labels[..., index])
+
+    graph, path = partition.affinity, partition.path
+    return partition._replace(
+        labels=taken(partition.labels),
+        affinity=np.pad(graph, (0, 1))[np.ix_(index, index)] if graph.size else graph,
+        alternatives={K: taken(labels) for K, labels in partition.alternatives.items()},
+        path=path and replace(path, labels=taken(path.labels)),
+    )
 
 
 def fit_distinct(method: Method, X: Floats, settings: Settings) -> Clustering:
@@ -61,14 +75,7 @@ def fit_distinct(method: Method, X: Floats, settings: Settings) -> Clustering:
         return method(X, settings)
     np.fmax.at(distinct := np.full((copy_of.max() + 1, X.shape[1]), np.nan), copy_of, X)
     found = method(distinct, settings)
-    labels, affinity, path = found.partition.labels, found.partition.affinity, found.partition.path
-    partition = found.partition._replace(
-        labels=labels[copy_of],
-        affinity=affinity[np.ix_(copy_of, copy_of)],
-        alternatives={K: labels[copy_of] for K, labels in found.partition.alternatives.items()},
-        path=path and replace(path, labels=path.labels[:, copy_of]),
-    )
-    return found._replace(partition=partition)
+    return found._replace(partition=_for_rows(found.partition, copy_of))
 
 # %% ../../nbs/methods/00_running.ipynb #ead273f3
 _MAX_FUSED_ROWS = 2500  # up to here, every row takes part in fusion
@@ -164,23 +171,14 @@ def _all_verdicts(
 
 def _spread_out(partition: Partition, rows: Ints, labels: Ints) -> tuple[Partition, Ints]:
     "The partition and its rows. In a small table, rows that took no part keep a place."
-    n, affinity = len(labels), partition.affinity
-    covered = rows if n > _MAX_FUSED_ROWS else np.arange(n)
-    places, alternatives = np.searchsorted(covered, rows), {}
-    if len(covered) > len(rows) and affinity.size:
-        affinity = np.zeros((n, n))
-        affinity[np.ix_(rows, rows)] = partition.affinity
-    for K, others in partition.alternatives.items():
-        alternatives[K] = np.full(len(covered), -1)
-        alternatives[K][places] = others
-    if path := partition.path:
-        levels = np.full((len(path.lams), len(covered)), -1)
-        levels[:, places] = path.labels
-        partition = partition._replace(path=replace(path, labels=levels))
+    if len(rows) < len(labels) <= _MAX_FUSED_ROWS:
+        index = np.full(len(labels), -1)
+        index[rows] = np.arange(len(rows))
+        partition, rows = _for_rows(partition, index), np.arange(len(labels))
     if partition.scores:  # the chosen number comes first, with its final labels
-        chosen = {int(labels.max()) + 1: labels[covered]}
-        alternatives = chosen | alternatives | chosen
-    return partition._replace(labels=labels, affinity=affinity, alternatives=alternatives), covered
+        chosen = {int(labels.max()) + 1: labels[rows]}
+        partition = partition._replace(alternatives=chosen | partition.alternatives | chosen)
+    return partition._replace(labels=labels), rows
 
 # %% ../../nbs/methods/00_running.ipynb #d5b5faa4
 class TableFit(NamedTuple):

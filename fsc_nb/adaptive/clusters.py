@@ -41,12 +41,6 @@ def extreme_cells(X: Floats) -> Mask:
     return squares > EXTREME**2 * in_row[:, None]
 
 # %% ../../nbs/adaptive/02_clusters.ipynb #55cfdca4
-def sound_deviations(X: Floats) -> Floats:
-    "Each column's standard deviation without its extreme entries, or 1 if it does not vary."
-    mean, std = column_moments(np.where(extreme_cells(X), np.nan, X))
-    return np.where(std > 1e-12 * np.abs(mean), std, 1)
-
-
 class Rows(NamedTuple):
     "A table in the form that the model sees."
 
@@ -55,6 +49,7 @@ class Rows(NamedTuple):
     extreme: Mask  # (n, d), the entries that start as wild
     size: Floats  # (d,) each column's mean square
     variance: Floats  # (d,) each column's variance
+    unit: Floats  # what the table's columns were divided by
 
     @property
     def varies(self) -> Mask:
@@ -62,16 +57,17 @@ class Rows(NamedTuple):
         return self.variance > 1e-20
 
 
-def _as_rows(X: Floats, extreme: Mask) -> Rows:
+def _as_rows(X: Floats, extreme: Mask, unit: Floats) -> Rows:
     mean, std = column_moments(np.where(extreme, np.nan, X))
     variance = std**2 if std.max() > 1e-9 else np.ones(len(std))  # or all rows are the same
-    return Rows(*split_missing(X), extreme, mean**2 + variance + 1e-9 * variance.mean(), variance)
+    size = mean**2 + variance + 1e-9 * variance.mean()
+    return Rows(*split_missing(X), extreme, size, variance, unit)
 
 
 def as_directions(X: Floats) -> Rows:
     "Rows with a mean square of 1, for subspaces through the origin."
     scale = normalize_rms(np.where(extreme := extreme_cells(X), np.nan, X))[2]
-    return _as_rows(X / np.where(scale > 0, scale, 1)[:, None], extreme)
+    return _as_rows(X / np.where(scale > 0, scale, 1)[:, None], extreme, np.ones(X.shape[1]))
 
 
 _HEIGHT = 10  # standard deviations, so far above any noise that it pins a row's offset
@@ -80,9 +76,10 @@ _HEIGHT = 10  # standard deviations, so far above any noise that it pins a row's
 def as_points(X: Floats, unit: Floats | None = None) -> Rows:
     "Centred rows beside a constant column, for affine subspaces. By default they are standardised."
     mean, std = column_moments(np.where(extreme := extreme_cells(X), np.nan, X))
-    unit = np.where(std > 0, std, 1) if unit is None else unit
+    unit = np.where(std > 1e-12 * np.abs(mean), std, 1) if unit is None else unit
     height = np.full(len(X), _HEIGHT * np.sqrt(np.mean(np.square(std / unit))) or 1)
-    return _as_rows(np.c_[(X - mean) / unit, height], np.c_[extreme, np.zeros(len(X), bool)])
+    extreme = np.c_[extreme, np.zeros(len(X), bool)]
+    return _as_rows(np.c_[(X - mean) / unit, height], extreme, unit)
 
 # %% ../../nbs/adaptive/02_clusters.ipynb #bd3e1e42
 class Clusters(NamedTuple):
@@ -131,9 +128,8 @@ def _placed(model: Clusters, rows: Ints) -> Clusters:
     "The model with new coefficients for these rows, which have had no part in their subspaces."
     labels, coef, cov = model.labels[rows], model.coef.copy(), model.cov.copy()
     weights = model.sound[rows] / model.variance[labels]
-    coef[rows], cov[rows], *_ = _regress(
-        model.rows.values[rows], weights, model.loadings.mT[labels]
-    )
+    fit = _regress(model.rows.values[rows], weights, model.loadings.mT[labels])
+    coef[rows], cov[rows] = fit.coef, fit.inverse
     return model._replace(coef=coef, cov=cov)
 
 

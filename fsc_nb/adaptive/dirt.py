@@ -16,7 +16,6 @@ from fsc_nb.adaptive.clusters import (
     one_cluster,
     refitted,
     reseeded,
-    sound_deviations,
 )
 from .subspaces import testable_rank, trial_columns
 from ..core.arrays import TINY, Floats, Ints, column_moments, observed_median, random_stream
@@ -44,10 +43,10 @@ _DIRT_STEPS = 30  # in which the dirt of the final clusters is fitted
 
 def fit_dirt(X: Floats, labels: Ints, rank: int | None = None) -> Dirt:
     "The wild cells of these clusters, and each column's noise over the median one."
-    rows = as_points(X, unit := sound_deviations(X))
+    rows = as_points(X)
     bound = min(testable_rank(rows, rank) + 1, len(rows.size))
     model = refitted(reseeded(one_cluster(rows, bound), labels), _DIRT_STEPS)
-    unit = unit * np.sqrt(model.column_noise[:-1], dtype=float)
+    unit = rows.unit * np.sqrt(model.column_noise[:-1], dtype=float)
     return Dirt((rows.seen - model.sound > 0.5)[:, :-1], unit / np.median(unit))
 
 # %% ../../nbs/adaptive/09_dirt.ipynb #cefee6c4

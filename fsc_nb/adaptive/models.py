@@ -78,9 +78,8 @@ def model_clusters(
     "Decide on offsets and units, and fit a model of each cluster."
     labels = partition.labels
     if partition.graph == "kernel":
-        rows, scaling, settings = settings._replace(affine=True, dirt=None).scaled(
-            X, common_units(X)
-        )
+        settings = settings._replace(affine=True, dirt=None)
+        rows, scaling, settings = settings.scaled(X, common_units(X))
         bound = max(min(RANK_BOUNDS[0], X.shape[1], np.bincount(labels).max() // 2), 2)
         steps = min(_ROUGH_STEPS, settings.max_iter)
         limits = rank_limits(rows, labels, settings.rank or bound)

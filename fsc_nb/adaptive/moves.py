@@ -111,10 +111,7 @@ def fuse_cheapest(
     return term.fused(into[term.labels], np.flatnonzero(parts > 1))
 
 # %% ../../nbs/adaptive/03_moves.ipynb #8b03b678
-_SETTLED = (
-    0.01,
-    0.05,
-)  # the share of rows that move, and the gain for each row, that count as none
+_SETTLED = 0.01, 0.05  # the share of rows that move, and the gain a row, that count as none
 
 
 def _move_rows(term: FitTerm, scores: Floats, weights: Floats, lam: float, keep: int) -> Ints:
@@ -135,9 +132,7 @@ def settle(
         before, (term, scores) = level, term.moved(labels).refitted()
         level = level_of(term.labels, scores, weights)
         labels = _move_rows(term, scores, weights, lam, keep)
-        calm = (
-            len(np.unique(labels)) == len(scores) and np.mean(labels != term.labels) <= _SETTLED[0]
-        )
+        calm = len(set(labels)) == len(scores) and np.mean(labels != term.labels) <= _SETTLED[0]
         if calm and before.fit - level.fit < _SETTLED[1] * len(labels):
             break
     return term, scores, level._replace(parameters=term.parameters)

@@ -110,9 +110,8 @@ def first_pieces(whole: Clusters, cut: Partition, K: int | None, heated: bool = 
     count = min(int(np.clip(n * share // _PIECE_ROWS, fewest, most)), n)
     shared = share**2 * d if cut.graph == "overlap" else share * d
     shortage = max(1 - shared / min(whole.coef.shape[1] + _SPARE_ENTRIES, share * d / 2), 0)
-    steps = (
-        round(_ANNEALING_STEPS[0] + _ANNEALING_STEPS[1] * shortage) if heated and count > 1 else 0
-    )
+    always, more = _ANNEALING_STEPS
+    steps = round(always + more * shortage) if heated and count > 1 else 0
     return anneal(whole, spectral_clustering(cut.affinity, count), steps)
 
 # %% ../../nbs/adaptive/04_subspaces.ipynb #29303d19
@@ -166,6 +165,5 @@ def follow_path(
         lam = middle_lam(lower_hull(levels), labels.max() + 1)
         levels.append(settle(SubspaceFit(reseeded(whole, labels)), weights, lam, steps, K or 1)[2])
     scores = {} if K else _scores(levels, cut, settings.criterion, rows.seen.sum())
-    return from_levels(
-        cut, levels, level_at(levels, K or best_count(scores)), scores, rows.seen.sum()
-    )
+    chosen = level_at(levels, K or best_count(scores))
+    return from_levels(cut, levels, chosen, scores, rows.seen.sum())

@@ -24,6 +24,7 @@ from fsc_nb.core.arrays import (
 )
 from ..core.graphs import strongest_edges
 from ..core.grassmann import leading_factor
+from ..core.regression import Gaussians
 from ..core.scaling import normalize
 
 # %% ../../nbs/adaptive/05_views.ipynb #6e3dfb2a
@@ -35,14 +36,9 @@ _CELLS = 2**20  # numbers gathered at once
 
 def _regress_on_neighbours(values: Floats, mask: Floats, near: Floats) -> Floats:
     "Each row as the best combination of its (n, k, d) neighbours, judged where it is observed."
-    centre = near.mean(1)
-    near -= centre[:, None]
-    seen = near * mask[:, None]
-    gram = seen @ seen.mT
-    ridge = _FILL_RIDGE * np.trace(gram, axis1=1, axis2=2) + 1e-12
-    gram += ridge[:, None, None] * np.eye(near.shape[1], dtype=gram.dtype)
-    coef = np.linalg.solve(gram, seen @ (values - centre)[..., None])
-    return centre + (coef.mT @ near)[:, 0]
+    near -= (centre := near.mean(1))[:, None]
+    ridge = _FILL_RIDGE * np.einsum("nkd,nkd,nd->n", near, near, mask) + 1e-12
+    return Gaussians(centre, near, ridge[:, None], mask).conditional_mean(values)
 
 
 def local_fill(X: Floats) -> Floats:
@@ -74,9 +70,8 @@ def _self_expression(filled: Floats) -> Floats:
     distances = np.minimum(distances / (distances.mean() + TINY), 5).astype(np.float32)
     kernel, identity = np.exp(-np.square(distances) / 2), np.eye(len(filled), dtype=np.float32)
     lower = np.tril(lapack.spotri(cholesky(kernel + _KERNEL_RIDGE * identity, True), True)[0])
-    return identity - _KERNEL_RIDGE * (
-        lower + np.tril(lower, -1).T
-    )  # LAPACK gives half the inverse
+    inverse = lower + np.tril(lower, -1).T  # LAPACK gives half of it
+    return identity - _KERNEL_RIDGE * inverse
 
 # %% ../../nbs/adaptive/05_views.ipynb #f399de97
 _KERNEL_EDGES = (5, 20)  # the least and most that a row keeps; between them, a tenth of the rows

@@ -71,16 +71,12 @@ class SubspaceEM(Alternating):
         for _ in range(self.max_iter):
             fit = masked_lstsq(values, mask, W, noise)
             before = responsibilities
-            responsibilities = softmax(
-                np.log(weights)[:, None] - (fit.logdet + fit.loss / noise) / 2, axis=0
-            )
+            joint = np.log(weights)[:, None] - (fit.logdet + fit.loss / noise) / 2
+            responsibilities = softmax(joint, axis=0)
             second = responsibilities[..., None, None] * (outer(fit.coef) + noise * fit.inverse)
             gram = weighted_sum(mask.T, second) + 1e-3 * noise * np.eye(self.rank)
-            columns = solve_normal(
-                gram,
-                values.T @ (responsibilities[..., None] * fit.coef),
-                responsibilities @ values**2,
-            )
+            rhs = values.T @ (responsibilities[..., None] * fit.coef)
+            columns = solve_normal(gram, rhs, responsibilities @ values**2)
             W, weights = columns.coef, responsibilities.mean(1) + 1e-12
             last, noise = noise, max(columns.loss.sum() / mask.sum(), 1e-12)
             if np.abs(responsibilities - before).max() < 1e-3 and noise > 0.99 * last:
@@ -99,9 +95,7 @@ def _group_lasso(values: Floats, mask: Floats, U: Floats, lam: float, sizes: Flo
     return V
 
 # %% ../../nbs/baselines/02_alternating.ipynb #1b53fcf6
-_SPARSITY = (
-    1e-2  # λ over the typical residual; 0.1 to 1 did as well on simulations, worse on motion
-)
+_SPARSITY = 1e-2  # λ over the typical residual; 0.1 to 1 did as well, except on motion
 
 
 class GroupSparseSC(Alternating):
@@ -133,9 +127,8 @@ def _simplex_weights(gram: Floats, steps: int = 30) -> Floats:
     for _ in range(steps):
         grad = np.matvec(gram, w)
         direction = corners[grad.argmin(1)] - w
-        length = -np.vecdot(grad, direction) / (
-            np.vecdot(direction, np.matvec(gram, direction)) + TINY
-        )
+        curvature = np.vecdot(direction, np.matvec(gram, direction))
+        length = -np.vecdot(grad, direction) / (curvature + TINY)
         w = w + np.clip(length, 0, 1)[:, None] * direction
     return w
 

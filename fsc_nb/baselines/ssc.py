@@ -36,9 +36,7 @@ def self_expression(X: Floats, alpha: float, steps: int = 100) -> Floats:
     C, dual, target = np.zeros((len(X), len(X))), np.zeros((len(X), len(X))), values @ Vt.T
     A = C
     for step in range(1, steps + 1):
-        if (
-            step % 3 == 0 and not mask.all()
-        ):  # a hole costs nothing: it takes the value that the row predicts
+        if step % 3 == 0 and not mask.all():  # a hole takes the value that its row predicts
             target = (values + (1 - mask) * (A @ values)) @ Vt.T
         A = C - dual
         A += (gain * (target - A @ U * s)) @ U.T

@@ -39,9 +39,7 @@ def _brief(value: Any) -> str:
 
 
 def _brief_record(self: Any) -> str:
-    names = (
-        [field.name for field in fields(self) if field.repr] if is_dataclass(self) else self._fields
-    )
+    names = [f.name for f in fields(self) if f.repr] if is_dataclass(self) else self._fields
     lines = "".join(f"    {name}={_brief(getattr(self, name))},\n" for name in names)
     return f"{type(self).__name__}(\n{lines})"
 

@@ -141,9 +141,8 @@ class TableModel(NamedTuple):
         "(n, 2): each row's label, the likeliest unless given, and a cautious probability of it."
         joint, count = log_joint(self.rows(X), self.mixture), (~np.isnan(X)).sum(1)
         labels = joint.argmax(1) if labels is None else labels
-        tempered = softmax(
-            joint * np.minimum(TEMPERED_ENTRIES / (count[:, None] + TINY), 1), axis=1
-        )
+        share = np.minimum(TEMPERED_ENTRIES / (count[:, None] + TINY), 1)
+        tempered = softmax(joint * share, axis=1)
         own = tempered[np.arange(len(X)), labels]
         return np.where(count[:, None] > 0, np.column_stack([labels, own]), [-1, 0])
 

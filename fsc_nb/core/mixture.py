@@ -45,14 +45,10 @@ def student_log_density(
 ) -> Floats:
     "The Student-t log density of rows with `count` observed entries, from their ridge fit."
     logdet = logdet + (count - rank) * np.log(noise)
-    constant = (
-        gammaln((STUDENT_DOF + count) / 2)
-        - gammaln(STUDENT_DOF / 2)
-        - count / 2 * np.log(STUDENT_DOF * np.pi)
-    )
-    return (
-        constant - logdet / 2 - (STUDENT_DOF + count) / 2 * np.log1p(loss / (noise * STUDENT_DOF))
-    )
+    constant = gammaln((STUDENT_DOF + count) / 2) - gammaln(STUDENT_DOF / 2)
+    constant -= count / 2 * np.log(STUDENT_DOF * np.pi)
+    tail = (STUDENT_DOF + count) / 2 * np.log1p(loss / (noise * STUDENT_DOF))
+    return constant - logdet / 2 - tail
 
 
 def _log_joint(values: Floats, mask: Floats, model: Mixture) -> Floats:
@@ -222,10 +218,8 @@ def predictive(
     mean, variance, means = np.zeros(X.shape), np.zeros(X.shape), []
     for k, (W, spread, noise, _) in enumerate(zip(*model, strict=True)):
         rows = np.flatnonzero(responsibilities[:, k])
-        weight, fit = (
-            responsibilities[rows, k],
-            masked_lstsq(values[rows], mask[rows], W, noise, spread),
-        )
+        weight = responsibilities[rows, k]
+        fit = masked_lstsq(values[rows], mask[rows], W, noise, spread)
         own = fit.coef @ W.T
         mean[rows] += weight[:, None] * own
         if return_variance:

@@ -41,7 +41,7 @@ def raise_lam(
     for lam in PATH_LAMS:
         np.fill_diagonal(between, 0)
         weights = sparsify(between)
-        solver = fusion_steps(U, X, lam, weights, ridge, groups, None, momentum)
+        solver = fusion_steps(U, X, lam, weights, ridge, groups, momentum)
         U = fuse_subspaces(solver, steps, tol=0).bases
         edges = sparse.coo_array(weights)
         met = edge_distances(U, edges) < FUSED_DISTANCE

@@ -6,6 +6,8 @@
 __all__ = ['LeastSquares', 'masked_lstsq']
 
 # %% ../../nbs/core/02_regression.ipynb #4394b15e
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -75,9 +77,8 @@ def _factor(G: Floats, b: Floats) -> _Solved:
         T[k, k] = pivots[k] ** -0.5
         T[k, :k] = np.einsum("ijb,ib->jb", T[:k, :k], row * -T[k, k])
     for k in range(len(b)):
-        inverse[k, : k + 1] = inverse[: k + 1, k] = np.einsum(
-            "ijb,ib->jb", T[k:, : k + 1], T[k:, k]
-        )
+        half_row = np.einsum("ijb,ib->jb", T[k:, : k + 1], T[k:, k])
+        inverse[k, : k + 1] = inverse[: k + 1, k] = half_row
     half = np.einsum("ijb,jb->ib", T, b.copy())
     return np.einsum("ijb,ib->jb", T, half), inverse, np.log(pivots).sum(0), (half**2).sum(0)
 
@@ -157,42 +158,45 @@ def paired_lstsq(values: Floats, mask: Floats, U: Floats, ridge: float = 1e-12) 
     return solve_normal(gram, np.matvec(seen, values), (mask * values**2).sum(1))
 
 # %% ../../nbs/core/02_regression.ipynb #dab12d31
-class Gaussians(NamedTuple):
+@dataclass(frozen=True)
+class Gaussians:
     "One Gaussian for each of n rows. What the methods return is meant for the holes alone."
 
     mean: Floats  # (n, d)
     factor: Floats  # (n, k, d)
-    noise: Floats  # (n, d), positive
+    noise: Floats  # (n, d) or (n, 1), positive
+    mask: Floats  # (n, d), 1 where a row is observed
 
-    def _system(self, mask: Floats) -> tuple[Floats, Floats, Floats]:
+    @cached_property
+    def _system(self) -> tuple[Floats, Floats, Floats]:
         "Matrices with which the map from observed residuals to holes is `leftᵀ A⁻¹ right`."
         N, (k, d) = self.factor, self.factor.shape[1:]
         if k < d:
-            right = N * (mask / self.noise)[:, None]
+            right = N * (self.mask / self.noise)[:, None]
             return N, right @ N.mT + np.eye(k, dtype=N.dtype), right
-        left = (N.mT @ N) * mask[..., None]
-        A = left * mask[:, None]
+        left = (N.mT @ N) * self.mask[..., None]
+        A = left * self.mask[:, None]
         A[:, range(d), range(d)] += self.noise
         return left, A, np.empty(0)  # the identity
 
-    def regress(self, residuals: Floats, mask: Floats) -> Floats:
+    def _regress(self, residuals: Floats) -> Floats:
         "The residuals that the observed ones predict."
-        (left, A, right), seen = self._system(mask), (mask * residuals)[..., None]
+        (left, A, right), seen = self._system, (self.mask * residuals)[..., None]
         return (np.linalg.solve(A, right @ seen if right.size else seen).mT @ left)[:, 0]
 
-    def conditional_mean(self, values: Floats, mask: Floats) -> Floats:
-        return self.mean + self.regress(values - self.mean, mask)
+    def conditional_mean(self, values: Floats) -> Floats:
+        return self.mean + self._regress(values - self.mean)
 
-    def conditional_variance(self, mask: Floats) -> Floats:
-        left, A, right = self._system(mask)
+    def conditional_variance(self) -> Floats:
+        left, A, right = self._system
         half = np.linalg.inv(np.linalg.cholesky(A)) @ left
         form = np.einsum("nkd,nkd->nd", half, half)
         spread = form if right.size else np.square(self.factor).sum(1) - form
         return self.noise + np.maximum(spread, 0)
 
-    def standard_draw(self, mask: Floats, rng: np.random.Generator) -> Floats:
+    def standard_draw(self, rng: np.random.Generator) -> Floats:
         "A joint draw of each row's holes about their mean, scaled to unit variance."
         n, k, d = self.factor.shape
         draw = np.vecmat(rng.normal(size=(n, k)), self.factor)
         draw += np.sqrt(self.noise) * rng.normal(size=(n, d))
-        return (draw - self.regress(draw, mask)) / np.sqrt(self.conditional_variance(mask))
+        return (draw - self._regress(draw)) / np.sqrt(self.conditional_variance())

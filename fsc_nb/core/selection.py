@@ -7,6 +7,7 @@ __all__ = ['spectrum_scores', 'supported_ranks']
 
 # %% ../../nbs/core/12_selection.ipynb #8fb5f9bb
 from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -83,9 +84,8 @@ def _gap(values: Floats, K: int, scores: dict[int, float], settings: Settings) -
     if not scores:
         ratios = eigenvalue_ratios(values, len(values))
         return max((ratio for k, ratio in ratios.items() if 2 * k >= K), default=np.inf)
-    return (scores if settings.criterion == "spectrum" else eigenvalue_ratios(values, K)).get(
-        K, np.inf
-    )
+    gaps = scores if settings.criterion == "spectrum" else eigenvalue_ratios(values, K)
+    return gaps.get(K, np.inf)
 
 
 def spectral_partition(
@@ -99,18 +99,17 @@ def spectral_partition(
     "Choose the number of clusters unless it is given, and cut, from one eigendecomposition."
     values, vectors = spectrum_for(affinity, settings.n_clusters or max_clusters(len(affinity)))
     scores = _score_counts(len(affinity), values, trace, settings)
+    cut = cache(partial(cut_embedding, affinity, vectors))
     if balanced and settings.criterion == "spectrum":
-        scores = {
-            K: scores[K] + _balance(cut_embedding(affinity, vectors, K), min_size(K))
-            for K in sorted(best_counts(scores, _BALANCED_COUNTS))
-        }
+        largest = sorted(best_counts(scores, _BALANCED_COUNTS))
+        scores = {K: scores[K] + _balance(cut(K, 1), min_size(K)) for K in largest}
     K = settings.n_clusters or best_count(scores)
     least, gap = min_size(K), _gap(values, K, scores, settings)
     if scores:  # the criterion counted the small pieces too
-        K = int((np.bincount(cut_embedding(affinity, vectors, K)) >= least).sum())
-    others = {k: cut_embedding(affinity, vectors, k, min_size(k)) for k in best_counts(scores)}
+        K = int((np.bincount(cut(K, 1)) >= least).sum())
+    others = {k: cut(k, min_size(k)) for k in best_counts(scores)}
     may_be_one = bool(scores and 1 not in scores and gap < CLEAR_GAP)
-    labels = cut_embedding(affinity, vectors, K, least)
+    labels = cut(K, least)
     return Partition(labels, affinity, name, scores, others, gap, may_be_one)
 
 # %% ../../nbs/core/12_selection.ipynb #f04e5cfd
@@ -145,9 +144,8 @@ def rank_limits(X: Floats, labels: Ints, bound: int) -> Ints:
 def rank_support(model: Mixture) -> Floats:
     "For each cluster and direction, (K, r): its squared length over the uncertainty in it."
     length, variance = direction_moments(model)
-    return np.where(
-        length > 1e-3 * model.noise[:, None], length / (variance + 1e-15 * length + TINY), 0
-    )
+    support = length / (variance + 1e-15 * length + TINY)
+    return np.where(length > 1e-3 * model.noise[:, None], support, 0)
 
 # %% ../../nbs/core/12_selection.ipynb #44cb0a9d
 # A pruned direction's support falls far below the first figure. Noise can hold one up near 1, so

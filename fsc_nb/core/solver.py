@@ -51,9 +51,7 @@ def _dense_product(U: Floats, weights: Floats) -> tuple[Floats, float]:
     return others + degrees[:, None, None] * U, max(r * degrees.sum() - np.vdot(others, U), 0.0)
 
 
-def penalty_product(
-    U: Floats, edges: sparse.coo_array | None, eps: float | None = None
-) -> tuple[Floats, float]:
+def penalty_product(U: Floats, edges: sparse.coo_array | None) -> tuple[Floats, float]:
     "`Σj wij (Pi + Pj) Ui` for each row, or `Σj Pj Ui` without edges; and the penalty over λ."
     n, d, r = U.shape
     if edges is None:
@@ -61,14 +59,13 @@ def penalty_product(
         product = wide @ (wide.T @ wide) if n * r < d else (wide @ wide.T) @ wide
         penalty = max(n * n * r - float(np.vdot(product, wide)), 0.0)
         return product.reshape(d, n, r).transpose(1, 0, 2), penalty
-    if eps is None and 3 * edges.nnz > n * n:
+    if 3 * edges.nnz > n * n:
         return _dense_product(U, edges.toarray())
     product, penalty = np.empty((n, r, d)), 0.0
     for i, (own, near, overlaps, distances) in enumerate(_neighbourhoods(U, edges)):
-        w = edges.data[own] if eps is None else edges.data[own] * eps / (eps + distances)
-        product[i] = (w[:, None] * overlaps).reshape(-1, r).T @ near.reshape(-1, d) + w.sum() * U[
-            i
-        ].T
+        w = edges.data[own]
+        others = (w[:, None] * overlaps).reshape(-1, r).T @ near.reshape(-1, d)
+        product[i] = others + w.sum() * U[i].T
         penalty += w @ distances / 2
     return product.mT, float(penalty)
 
@@ -88,7 +85,6 @@ def fusion_steps(
     weights: Floats | None,  # (m, m), symmetric, zero diagonal; None for all ones
     ridge: float,  # ρ
     groups: Ints | None = None,  # (n,), which basis each row has
-    eps: float | None = None,  # if given, a weight is scaled by eps / (eps + distance)
     momentum: float = 0.0,  # share of the last move that is added to a step
 ) -> Steps:
     "The start, and then the bases after each step, without end."
@@ -100,7 +96,7 @@ def fusion_steps(
         towards_rows, fit = _fit_product(U if groups is None else U[groups], values, mask, ridge)
         if members is not None:
             towards_rows = (members @ towards_rows.reshape(len(X), -1)).reshape(U.shape)
-        towards_others, penalty = penalty_product(U, edges, eps)
+        towards_others, penalty = penalty_product(U, edges)
         if U is not plain and fit + lam * penalty > last:
             U = plain
             continue

@@ -57,9 +57,8 @@ class Member(NamedTuple):
 
     def refitted(self, Z: Floats, context: Context, effort: float = 1) -> Self:
         "The same kind of model for other rows, which are on this scale."
-        return self._replace(
-            parts=[_FITS[type(part)](*piece, effort) for part, piece in self._each(Z, context)]
-        )
+        parts = [_FITS[type(part)](*piece, effort) for part, piece in self._each(Z, context)]
+        return self._replace(parts=parts)
 
     def draw(self, Z: Floats, context: Context, rng: np.random.Generator) -> Floats:
         "The table with its holes drawn jointly, if this is an autoregression."
@@ -136,9 +135,7 @@ class Candidates(NamedTuple):
         "(2, models, wanted holes): each model's means and variances, in standard units."
         (row, column), rows, count = np.nonzero(wanted), wanted.any(1), len(self.members)
         asked = known or (member.asked(X, context) for member in self.members)
-        own = [
-            (m.scale, moments[:, wanted]) for m, moments in zip(self.members, asked, strict=True)
-        ]
+        own = [(m.scale, both[:, wanted]) for m, both in zip(self.members, asked, strict=True)]
         scale, host = own[self.host]
         Z = scale.apply(X)
         local = self.local.estimates(Z[rows])[:, :, wanted[rows]]

@@ -39,10 +39,7 @@ def _tilted(
     return mean - variance * r / q, variance * np.maximum(1 - variance / q**2 * r * (r + t), 1e-4)
 
 # %% ../../nbs/filling/03_censoring.ipynb #cba556d6
-_SOFTNESS_PRIOR = (
-    -1.1,
-    0.7,
-)  # mean and deviation of the log softness of a limit, in standard units
+_SOFTNESS_PRIOR = -1.1, 0.7  # mean and deviation of a limit's log softness, in standard units
 _STRAY_PRIOR = (-5, 1)  # the same for the log odds of a hole that has another cause
 _PRIOR_MEAN, _PRIOR_STD = np.transpose([(0, np.inf), _SOFTNESS_PRIOR, _STRAY_PRIOR])[..., None]
 
@@ -57,9 +54,8 @@ def _misfit(
     t = sign * (limit - mean) / q
     chance = np.logaddexp(np.where(holes, stray, -np.inf), log_ndtr(t))
     r, of_stray = _ratio(t, chance), holes * np.exp(np.minimum(stray - chance, 0))
-    slope = (counted * np.array([-r * sign / q, r * t * blur / q**2, expit(stray) - of_stray])).sum(
-        1
-    )
+    slopes = np.array([-r * sign / q, r * t * blur / q**2, expit(stray) - of_stray])
+    slope = (counted * slopes).sum(1)
     prior = (selection - _PRIOR_MEAN) / _PRIOR_STD
     value = (counted * (np.logaddexp(0, stray) - chance)).sum() + np.square(prior).sum() / 2
     return float(value), (slope + prior / _PRIOR_STD).ravel()
@@ -83,10 +79,8 @@ class Censored(NamedTuple):
         alone = 1 / np.maximum(precision - factors[0], 1e-6)
         centre = side * alone * (mean * precision - factors[1])
         limit = np.where(known, side * context.limit, self.selection[0])
-        softness, stray = (
-            ~known * np.exp(self.selection[1]),
-            np.where(known, -np.inf, self.selection[2]),
-        )
+        softness = ~known * np.exp(self.selection[1])
+        stray = np.where(known, -np.inf, self.selection[2])
         low, narrow = _tilted(centre, alone, limit, softness, stray)
         tau = np.maximum(1 / narrow - 1 / alone, 0)
         wanted = np.array([np.abs(side) * tau, side * (low * (tau + 1 / alone) - centre / alone)])
@@ -119,14 +113,11 @@ def fit_censored(Z: Floats, context: Context, effort: float = 1) -> Censored:
         mean, variance = model.update(rows, variance, context, factors)[2:]
         if step < 2:  # the factors settle first
             continue
-        selection, given = (
-            model.selection.ravel(),
-            (context.side * mean, variance, holes, context.side != 0),
-        )
+        selection = model.selection.ravel()
         if step % 3 == 0:
-            selection = minimize(
-                _misfit, selection, given, "L-BFGS-B", True, options={"maxiter": 8}
-            ).x
+            given = context.side * mean, variance, holes, context.side != 0
+            best = minimize(_misfit, selection, given, "L-BFGS-B", True, options={"maxiter": 8})
+            selection = best.x
         normal: Normal = normal_of(rows, scatter, 1 - holes.mean())
         model = Censored(*normal, selection.reshape(3, -1))
     return model

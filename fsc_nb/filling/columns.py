@@ -108,10 +108,8 @@ def _best_offsets(X: Floats, above: Floats) -> tuple[Floats, Floats]:
     tried, above = np.geomspace(lowest[amounts], most[amounts], _OFFSETS), above[amounts]
     sample = np.sort(X[np.random.default_rng(0).permutation(len(X))[:_ROWS]][:, amounts], axis=0)
     logarithms = (np.log(sample + c) for c in tried)
-    losses = [
-        _losses(sample, above) - 1,
-        *(_losses(Y, above) + np.nansum(Y, 0) for Y in logarithms),
-    ]
+    losses = [_losses(sample, above) - 1]
+    losses += [_losses(Y, above) + np.nansum(Y, 0) for Y in logarithms]
     offsets, loss = np.zeros((2, X.shape[1]))
     offsets[amounts] = np.vstack([0 * above, tried])[np.argmin(losses, 0), range(len(amounts))]
     loss[amounts] = np.min(losses, 0)
@@ -149,10 +147,8 @@ class Scale(NamedTuple):
         offset, knee, centre, unit = (field[column] for field in self)
         mean, variance = centre + unit * mean, unit**2 * variance
         bent = np.flatnonzero(offset)
-        Y, top = (
-            mean[bent] + np.sqrt(variance[bent]) * _NODES[:, None],
-            np.log((knee + offset)[bent]),
-        )
+        Y = mean[bent] + np.sqrt(variance[bent]) * _NODES[:, None]
+        top = np.log((knee + offset)[bent])
         X = np.exp(np.minimum(Y, top)) * (1 + np.maximum(Y - top, 0))
         X, weights = np.maximum(X - offset[bent], 0), _WEIGHTS / _WEIGHTS.sum()
         mean[bent] = weights @ X

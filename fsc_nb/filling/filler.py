@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/filling/09_filler.ipynb #f55f83f8
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,8 +46,8 @@ def subspace_draw(X: Floats, model: TableModel, rng: np.random.Generator) -> Flo
     draw, mask = np.empty(rows.shape), split_missing(rows)[1]
     for i, k in enumerate(labels):
         noise = np.full((1, len(mask[i])), max(model.mixture.noise[k], 1e-8))
-        own = Gaussians(0 * noise, model.mixture.loadings[k].T[None], noise)
-        draw[i] = own.standard_draw(mask[i, None], rng)[0]
+        own = Gaussians(0 * noise, model.mixture.loadings[k].T[None], noise, mask[i, None])
+        draw[i] = own.standard_draw(rng)[0]
     return draw[:, : X.shape[1]]
 
 # %% ../../nbs/filling/09_filler.ipynb #82792f18
@@ -107,14 +107,6 @@ class Filler(NamedTuple):
     def widening(self, X: Floats) -> Floats:
         "(n,) the factor on each row's intervals for being unlike the fitted rows."
         return self.usual.widening(self.candidates.columns.standardised(X))
-
-    def for_one_draw(self, rng: np.random.Generator) -> Self:
-        "The same, with a twin from a bootstrap sample."
-        Z = self.candidates.local.observed()
-        Z = Z[rng.integers(len(Z), size=len(Z))]
-        context = make_context(Z.shape, self.sides)
-        host = self.candidates.members[self.candidates.host]
-        return self._replace(twin=host.refitted(Z, context))
 
     def _blend_within(self, X: Floats, context: Context, wanted: Mask, rng: Any) -> list[Floats]:
         "The candidates' part of `_moments`, for the wanted holes of rows within the fitted range."
@@ -188,3 +180,10 @@ class Filler(NamedTuple):
             spread = np.where(np.isnan(X) & ~holes, np.inf, std / (columns.unit + TINY))
             fills += columns.unit * (onto_relations(Z, F, spread, self.relations, B) - F)
         return np.clip(fills, *bounds), np.where(columns.seen, std, columns.unit.max())
+
+# %% ../../nbs/filling/09_filler.ipynb #cbfbbbd1
+def with_twin(filler: Filler, rng: np.random.Generator) -> Filler:
+    "The filler for one draw, with a twin from a bootstrap sample."
+    Z, host = filler.candidates.local.observed(), filler.candidates.members[filler.candidates.host]
+    Z = Z[rng.integers(len(Z), size=len(Z))]
+    return filler._replace(twin=host.refitted(Z, make_context(Z.shape, filler.sides)))

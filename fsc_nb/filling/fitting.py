@@ -86,12 +86,9 @@ def _errors(table: Prepared, choice: Choice, fills: Floats) -> Floats:
     "(2, d): the errors of these fills, and of the means of the entries that were not held out."
     Z, trials = table.columns.standardised(table.X), choice.trials
     shown = (column_moments(np.where(held, np.nan, Z))[0] for held in choice.folds)
-    means = np.hstack(
-        [own[np.nonzero(held)[1]] for own, held in zip(shown, choice.folds, strict=True)]
-    )
-    return np.array(
-        [_column_errors(F, trials, table.columns, table.groups) for F in (fills, means)]
-    )
+    means = [own[np.nonzero(held)[1]] for own, held in zip(shown, choice.folds, strict=True)]
+    both = fills, np.hstack(means)
+    return np.array([_column_errors(F, trials, table.columns, table.groups) for F in both])
 
 
 def _measured(

@@ -48,9 +48,8 @@ def _nearest(
     "The (n, count) nearest stored rows in order, and their distances less the least one."
     stored = _compressed(rows)
     weight = _relevance(stored, mask)
-    distances = np.hstack([weight, -2 * weight * _compressed(values)]) @ (
-        np.hstack([stored**2 + variances, stored]).T
-    )
+    terms = np.hstack([weight, -2 * weight * _compressed(values)])
+    distances = terms @ np.hstack([stored**2 + variances, stored]).T
     itself = _fingerprints(values, mask)[:, None] == _fingerprints(rows, variances == 0)
     distances[itself] = 1e12
     index = np.argpartition(distances, count - 1, axis=1)[:, :count]
@@ -71,9 +70,7 @@ def _weights(distances: Floats, width: int) -> Floats:
 # %% ../../nbs/filling/00_local.ipynb #6c7e4114
 WIDTHS = (12, 50)  # the neighbours at which a row's weights have fallen to e^-2.5
 _SHRINKAGE = 0.05  # raises a local covariance's diagonal by this share times d / n_eff
-_GUESS_VARIANCE = (
-    0.5  # of a neighbour's filled entry counts as noise; its holes are not independent
-)
+_GUESS_VARIANCE = 0.5  # of a neighbour's fill counts as noise; its holes are not independent
 _FEW_ENTRIES = 0.3  # of the usual number, below which a row has no neighbours
 _CELLS = 2**20  # numbers in one batch of intermediate results
 
@@ -106,10 +103,11 @@ class LocalModels(NamedTuple):
                 step = max(_CELLS // 4 // (weights.shape[1] * d), 1)
                 for first in range(0, len(index), step):
                     part = slice(first, min(first + step, len(index)))
-                    found = self._fused(index[part, : weights.shape[1]], weights[part])
+                    near = index[part, : weights.shape[1]]
+                    found = self._fused(near, weights[part], mask[block][part])
                     yield slice(start + part.start, start + part.stop), place, found
 
-    def _fused(self, index: Ints, weights: Floats) -> Gaussians:
+    def _fused(self, index: Ints, weights: Floats, mask: Floats) -> Gaussians:
         "The weighted moments of each row's neighbours."
         factor = self.rows[index]
         mean = np.vecmat(weights, factor)
@@ -118,16 +116,16 @@ class LocalModels(NamedTuple):
         share = _SHRINKAGE * factor.shape[2] * np.vecdot(weights, weights)[:, None]
         guessed = _GUESS_VARIANCE * np.vecmat(weights, self.variances[index])
         spread = np.einsum("nkd,nkd->nd", factor, factor)
-        return Gaussians(mean, factor, guessed + share * (spread + guessed) + 1e-4)
+        return Gaussians(mean, factor, guessed + share * (spread + guessed) + 1e-4, mask)
 
     def estimates(self, Z: Floats, widths: Sequence[int] = WIDTHS) -> Floats:
         "(2, widths + 1, n, d): the holes' means and variances at each width, and the plain ones."
         values, mask = single_precision(Z)
         means, variances = found = np.empty((2, len(widths) + 1, *Z.shape), np.float32)
         for rows, place, model in self.gaussians(values, mask, widths):
-            means[place, rows] = model.conditional_mean(values[rows], mask[rows])
+            means[place, rows] = model.conditional_mean(values[rows])
             if place == len(widths) - 1:  # its variances serve the narrower widths too
-                variances[:-1, rows] = model.conditional_variance(mask[rows])
+                variances[:-1, rows] = model.conditional_variance()
                 means[-1, rows] = model.mean
                 variances[-1, rows] = model.noise + np.square(model.factor).sum(1)
         np.clip(means, self.rows.min(0), self.rows.max(0), out=means)
@@ -137,7 +135,7 @@ class LocalModels(NamedTuple):
         "A joint draw of unit variance for the holes of each row."
         (values, mask), found = single_precision(Z), np.empty(Z.shape)
         for rows, _, model in self.gaussians(values, mask, WIDTHS[-1:]):
-            found[rows] = model.standard_draw(mask[rows], rng)
+            found[rows] = model.standard_draw(rng)
         return found
 
 # %% ../../nbs/filling/00_local.ipynb #4cd6d73c
@@ -162,7 +160,7 @@ def fit_local(Z: Floats, mean: Floats, variance: Floats, rounds: int = LOCAL_ROU
 
     for done in range(0 if mask.all() else rounds):
         for rows, _, own in stored().gaussians(values, mask, WIDTHS[-1:]):
-            mean[rows] = own.conditional_mean(values[rows], mask[rows])
+            mean[rows] = own.conditional_mean(values[rows])
             if not done:  # once is enough, and it costs more than the means
-                variance[rows] = own.conditional_variance(mask[rows])
+                variance[rows] = own.conditional_variance()
     return stored()

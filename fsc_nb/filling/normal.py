@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from ..core.arrays import Floats, Ints, Mask, split_missing
 from ..core.lowrank import fit_ppca
-from ..core.regression import masked_lstsq, outer
+from ..core.regression import masked_lstsq, outer, trace_products
 
 # %% ../../nbs/filling/02_normal.ipynb #528ebe8b
 class Context(NamedTuple):
@@ -170,7 +170,7 @@ class Factors(NamedTuple):
         "The mean and variance of each hole."
         W = self.loadings
         fit = masked_lstsq(*split_missing(Z), W, self.noise)
-        spread = fit.inverse.reshape(-1, W.shape[1] ** 2) @ outer(W).reshape(len(W), -1).T
+        spread = trace_products(fit.inverse, outer(W))
         return fit.coef @ W.T, self.noise * (1 + spread)
 
 

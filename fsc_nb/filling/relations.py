@@ -24,9 +24,8 @@ def _regress(Z: Floats, columns: Ints) -> tuple[Floats, float, float]:
     rows = Z[:, columns][~np.isnan(Z[:, columns]).any(1)]
     others, relation = np.column_stack([rows[:, 1:], np.ones(len(rows))]), np.zeros(Z.shape[1] + 1)
     new = np.abs(np.diag(np.linalg.qr(np.roll(others, 1, axis=1), "r")))
-    inverse = np.linalg.pinv(
-        others * np.roll(new > 1e-6, -1)
-    )  # none that adds nothing in these rows
+    adds = np.roll(new > 1e-6, -1)  # whether a column adds anything in these rows
+    inverse = np.linalg.pinv(others * adds)
     relation[[*columns, -1]] = 1, *(-inverse @ rows[:, 0])
     residuals = np.abs(rows @ relation[columns] + relation[-1]) + 1e-11
     left_out = residuals / np.maximum(1 - np.vecdot(others, inverse.T), 1e-15)

@@ -146,7 +146,6 @@ def fit_chain(Z: Floats, context: Context, effort: float = 1) -> Chain:
     guesses = mean + np.sqrt(variance) / 2 * rng.normal(size=(_DRAWS, *Z.shape))
     chain = _chain_of(np.where(holes, guesses, Z), context.first, 1 - holes.mean())
     for _ in range(round(effort * _CHAIN_STEPS)):
-        chain = _chain_of(
-            chain.draws(Z, context.first, _DRAWS, rng), context.first, 1 - holes.mean()
-        )
+        tables = chain.draws(Z, context.first, _DRAWS, rng)
+        chain = _chain_of(tables, context.first, 1 - holes.mean())
     return chain

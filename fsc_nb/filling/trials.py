@@ -117,9 +117,8 @@ def _try_subspaces(X: Floats, folds: list[Mask], model: TableModel, columns: Col
         start = initial_mixture(scaled, own, ranks.max(), _steps(INITIAL_STEPS, X), ranks[present])
         steps = max(_steps(_TRIAL_STEPS, X), 2)
         fit = fit_mixture(scaled, own, ranks.max(), steps, uneven=uneven, start=start)
-        mean, std = subspace_estimates(
-            reduced[rows], model._replace(mixture=fit.model), columns, True
-        )
+        refit = model._replace(mixture=fit.model)
+        mean, std = subspace_estimates(reduced[rows], refit, columns, True)
         placed = np.broadcast_to(determined(reduced[rows], model)[:, None], mean.shape)
         parts.append(np.array([mean, std, placed])[:, held[rows]])
     return np.hstack(parts)
@@ -133,9 +132,8 @@ def _leverage(fills: Floats, column: Ints, columns: Columns, scale: Scale) -> Fl
 
 def signs(fills: Floats, trials: Trials, leverage: Floats) -> tuple[float, float]:
     "The median error of these fills, and their mean squared error over the one Gaussian's."
-    own, one = (
-        (np.abs(F - trials.truth) * leverage)[leverage > 0] for F in (fills, trials.found[0, 0])
-    )
+    errors = np.abs(np.array([fills, trials.found[0, 0]]) - trials.truth) * leverage
+    own, one = np.ascontiguousarray(errors[:, leverage > 0])
     return float(np.median(own)) if len(own) else np.inf, float(own @ own / (one @ one + TINY))
 
 # %% ../../nbs/filling/10_trials.ipynb #9fbc8d86

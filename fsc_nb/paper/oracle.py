@@ -27,9 +27,8 @@ def _log_evidence(x: Floats, mean: Floats, unknown: Floats, rng: np.random.Gener
     free = null_space(A) if len(b) else np.eye(r)
     theta = centre + rng.normal(size=(_SAMPLES, free.shape[1])) @ free.T
     variance = ((theta @ unknown[~known]) * theta).sum(-1).T + 1e-12
-    deviance = np.square(x[~known] - theta @ mean[~known].T) / variance + np.log(
-        2 * np.pi * variance
-    )
+    squares = np.square(x[~known] - theta @ mean[~known].T)
+    deviance = squares / variance + np.log(2 * np.pi * variance)
     return float(constraints + logsumexp(-deviance.sum(1) / 2) - np.log(_SAMPLES))
 
 # %% ../../nbs/paper/08_oracle.ipynb #c1a042ef
