@@ -44,9 +44,10 @@ website:
           - paper/07_errata.ipynb
           - section: Appendices
             contents:
-              - core/13_solver.ipynb
-              - core/07_spectral.ipynb
-              - core/08_path.ipynb
+              - core/10_solver.ipynb
+              - core/09_spectral.ipynb
+              - core/11_path.ipynb
+              - adaptive/12_peeling.ipynb
               - paper/08_oracle.ipynb
       - section: Guides
         contents:
@@ -64,19 +65,22 @@ website:
         contents:
           - 00_estimator.ipynb
           - 01_imputer.ipynb
-          - reference/03_fsc.ipynb
+          - reference/01_fsc.ipynb
           - 02_cli.ipynb
+          - reference/02_tables.ipynb
+          - reference/03_saving.ipynb
           - reference/00_path.ipynb
           - 03_tables.ipynb
-          - 09_summary.ipynb
+          - 08_summary.ipynb
           - 04_plots.ipynb
           - 05_datasets.ipynb
           - 06_metrics.ipynb
           - 07_sweeps.ipynb
-          - reference/01_stages.ipynb
-          - reference/02_blocks.ipynb
           - section: The paper's rivals
-            contents: baselines/*
+            contents:
+              - baselines/00_base.ipynb
+              - baselines/01_ssc.ipynb
+              - baselines/02_alternating.ipynb
           - glossary.ipynb
       - section: Results
         contents:
@@ -94,82 +98,43 @@ website:
       - section: Internals
         contents:
           - internals/00_layout.ipynb
-          - core/11_constants.ipynb
-          - 08_moved.ipynb
-          - compat/00_stages.ipynb
-          - compat/01_solve.ipynb
           - section: The default method
             contents:
               - adaptive/00_algorithm.ipynb
-              - core/06_graphs.ipynb
+              - core/08_graphs.ipynb
               - adaptive/01_graphs.ipynb
-              - adaptive/02_fusion.ipynb
-              - core/09_selection.ipynb
-              - adaptive/08_moves.ipynb
-              - adaptive/06_clusters.ipynb
-              - adaptive/13_tracing.ipynb
-              - adaptive/16_annealing.ipynb
-              - adaptive/18_subspaces.ipynb
-              - adaptive/05_choice.ipynb
-              - adaptive/14_trial.ipynb
-              - adaptive/19_agreement.ipynb
-              - adaptive/11_views.ipynb
-              - adaptive/03_kernel.ipynb
-              - adaptive/04_stability.ipynb
-              - adaptive/12_groups.ipynb
-              - core/04_mixture.ipynb
-              - core/16_wild.ipynb
-              - adaptive/17_dirt.ipynb
-              - adaptive/07_models.ipynb
-              - adaptive/15_hierarchy.ipynb
-              - section: Filling the holes
-                contents:
-                  - filling/01_local.ipynb
-                  - filling/00_gaussians.ipynb
-                  - filling/08_normal.ipynb
-                  - filling/06_scales.ipynb
-                  - filling/09_censoring.ipynb
-                  - filling/10_series.ipynb
-                  - core/05_predictive.ipynb
-                  - filling/13_candidates.ipynb
-                  - filling/03_held_out.ipynb
-                  - filling/12_blending.ipynb
-                  - filling/11_relations.ipynb
-                  - filling/17_unusual.ipynb
-                  - filling/19_excess.ipynb
-                  - filling/18_shifts.ipynb
-                  - filling/04_filler.ipynb
-          - section: The estimators
-            contents: estimators/*
+              - core/12_selection.ipynb
+              - adaptive/03_moves.ipynb
+              - adaptive/02_clusters.ipynb
+              - adaptive/04_subspaces.ipynb
+              - adaptive/08_choice.ipynb
+              - adaptive/07_agreement.ipynb
+              - adaptive/05_views.ipynb
+              - adaptive/06_groups.ipynb
+              - adaptive/09_dirt.ipynb
+              - adaptive/10_models.ipynb
+              - adaptive/11_hierarchy.ipynb
+          - section: Filling the holes
+            contents:
+              - filling/09_filler.ipynb
+              - filling/00_local.ipynb
+              - filling/01_columns.ipynb
+              - filling/02_normal.ipynb
+              - filling/03_censoring.ipynb
+              - filling/04_series.ipynb
+              - filling/05_candidates.ipynb
+              - filling/06_relations.ipynb
+              - filling/07_unusual.ipynb
+              - filling/08_shifts.ipynb
+              - filling/10_trials.ipynb
+              - filling/11_fitting.ipynb
           - section: Shared mathematics
             contents:
-              - core/00_arrays.ipynb
-              - core/01_regression.ipynb
-              - core/02_grassmann.ipynb
-              - core/03_lowrank.ipynb
-              - core/18_robust.ipynb
-              - core/14_scaling.ipynb
-              - adaptive/09_peeling.ipynb
-          - section: From table to method
-            contents: runtime/*
-          - section: Shared by the methods
-            contents:
-              - core/10_method.ipynb
-              - core/15_model.ipynb
-              - core/12_threads.ipynb
-              - core/17_messages.ipynb
-          - section: Fitting the fills
-            contents:
-              - filling/02_columns.ipynb
-              - filling/07_context.ipynb
-              - filling/20_trials.ipynb
-              - filling/05_fitting.ipynb
-              - filling/16_order.ipynb
-              - filling/15_saving.ipynb
-              - filling/14_older.ipynb
-              - adaptive/10_screening.ipynb
-          - section: Files
-            contents: files/*
-          - section: Commands
-            contents: commands/*
+              - core/01_scaling.ipynb
+              - core/02_regression.ipynb
+              - core/03_grassmann.ipynb
+              - core/04_lowrank.ipynb
+              - core/05_mixture.ipynb
+              - core/06_wild.ipynb
+              - core/07_held_out.ipynb
       - references.ipynb

@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.common import SEEDS, Rows, Run, hopkins
 from experiments.planted import UNIONS, union
 from fsc_nb import FusionSubspaceClustering
-from fsc_nb._compat.functions import peel_subspaces
+from fsc_nb.adaptive.peeling import peel_subspaces
 from fsc_nb.metrics import clustering_error
 from fsc_nb.sweeps import simulation
 

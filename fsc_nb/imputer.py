@@ -45,7 +45,7 @@ from .summary import Summary, imputer_summary
 # %% ../nbs/01_imputer.ipynb #ee0eafea
 _DOC = """Fill missing entries (NaN) from a local subspace for each row. Stands in for `KNNImputer`.
 
-Columns may be in any units, and a DataFrame may have categorical, boolean and text columns.
+Columns may be in any units, and a data frame may have categorical, boolean and text columns.
 Observed entries come back bit for bit. A column that was never negative gets no negative
 fill, and the fills of a 0/1 column stay between 0 and 1.
 

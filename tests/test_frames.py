@@ -107,8 +107,8 @@ def test_columns_in_another_order_are_refused(frame, model, imputer, library):
 
 def test_a_dask_frame_with_an_empty_partition(frame, model):
     given = dd.from_pandas(frame, npartitions=3)
-    filled = model.complete(given[given.index > 125]).compute()
-    assert_same_cells(filled, model.complete(frame.loc[126:]))
+    filled = model.complete(given[given.visits.cumsum() > 40]).compute()
+    assert_same_cells(filled, model.complete(frame[frame.visits.cumsum() > 40]))
 
 
 def test_an_uncertain_hole_stays_null_in_polars(frame, model):

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from fsc_nb._compat.names import MOVED
+from tools.pages import METHOD_FOLDERS, ON_SITE
 
 ROOT = Path(__file__).parents[1]
 MODULES = sorted((ROOT / "fsc_nb").rglob("*.py"))
@@ -160,3 +161,18 @@ def test_the_notebooks_mirror_the_package():
             assert target[1].lstrip("_") == place
             exported.add(f"fsc_nb.{target[1]}")
     assert exported == {dotted(f) for f in MODULES if f.stem not in ("__init__", "_modidx")}
+
+
+def test_the_site_has_every_notebook_but_the_plumbing():
+    plumbing = re.compile(
+        r"(app|base|compat|frames|methods)/|core/.*(arrays|method|threads|messages)"
+    )
+    pages = {page.relative_to(ROOT / "nbs") for page in NOTEBOOKS}
+    assert ON_SITE == {page for page in pages if not plumbing.match(page.as_posix())}
+
+
+def test_a_page_of_mathematics_has_a_formula_a_check_and_a_picture():
+    for page in (page for page in ON_SITE if page.parts[0] in METHOD_FOLDERS):
+        text = (ROOT / "nbs" / page).read_text("utf-8")
+        if page.as_posix() != "adaptive/00_algorithm.ipynb":  # which only joins the stages
+            assert "$" in text and "assert" in text and "#| fig-alt" in text, page

@@ -19,16 +19,13 @@ from browser import CHROMIUM
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from tools.pages import is_chapter, is_reference
-from tools.reference import describe, public
+from tools.interface import is_ours
+from tools.pages import ON_SITE, is_chapter, is_reference
+from tools.reference import describe, exported, public
 
 ROOT = Path(__file__).parents[1]
 SITE = ROOT / "_docs"
-PAGES = sorted(
-    notebook.relative_to(ROOT / "nbs").with_suffix(".html").as_posix()
-    for notebook in (ROOT / "nbs").rglob("*.ipynb")
-    if ".ipynb_checkpoints" not in notebook.parts
-)
+PAGES = sorted(page.with_suffix(".html").as_posix() for page in ON_SITE)
 FIRST_AND_LAST = ("index.html", "references.html")
 HIDDEN = re.compile(r"#\| (hide|output: false)")
 STYLES = "all => all.map(e => getComputedStyle(e).whiteSpace)"
@@ -184,15 +181,16 @@ def test_the_overview_uses_public_names_alone():
     code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     imports = [node for node in ast.parse(code).body if isinstance(node, ast.ImportFrom)]
     names = {a.name for node in imports if node.module.startswith("fsc_nb") for a in node.names}
-    assert names and names <= set(public())
+    assert names and names <= set(exported())
 
 
-def test_every_public_class_has_a_reference_entry(visit):
+def test_the_reference_lists_the_public_names_and_no_others(visit):
     entries = []
     for name in (name for name in PAGES if is_reference(Path(name))):
         entries += visit(name)[0].locator("h3.symbol").all_inner_texts()
-    classes = {name for name, value in public().items() if inspect.isclass(value)}
-    assert classes - {"Floats", "Ints"} <= set(entries)
+    ours = {name: value for name, value in public().items() if is_ours(value)}
+    methods = {name for value in ours.values() if inspect.isclass(value) for name in dir(value)}
+    assert set(ours) <= set(entries) <= set(ours) | methods
 
 
 def test_an_entry_keeps_each_comment_with_its_argument():
@@ -211,4 +209,4 @@ def test_maths_and_search_work(visit):
     assert page.locator(".katex").count() > 10
     page.keyboard.press("/")
     page.keyboard.type("Sherman")
-    page.locator("[class*=search] a[href*='06_clusters']").first.wait_for(timeout=10_000)
+    page.locator("[class*=search] a[href*='02_clusters']").first.wait_for(timeout=10_000)

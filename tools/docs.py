@@ -9,7 +9,7 @@ from pathlib import Path
 
 from nbdev.serve import proc_nbs
 
-from tools.pages import prepare
+from tools.pages import ON_SITE, prepare
 
 ROOT = Path(__file__).resolve().parents[1]
 SITE, CACHE = ROOT / "_docs", ROOT / ".cache"
@@ -57,8 +57,11 @@ def katex() -> Path:
 
 def site() -> None:
     command, maths, processed = quarto(), katex(), proc_nbs(force=True)
-    for notebook in processed.rglob("*.ipynb"):
-        prepare(notebook.relative_to(processed), processed, ROOT / "nbs")
+    for notebook in list(processed.rglob("*.ipynb")):
+        if (page := notebook.relative_to(processed)) in ON_SITE:
+            prepare(page, processed, ROOT / "nbs")
+        else:
+            notebook.unlink()
     shutil.copytree(maths / "dist", processed / "katex", dirs_exist_ok=True)
     shutil.copy(maths / "LICENSE", processed / "katex")
     subprocess.run([*command, "render"], cwd=processed, check=True)

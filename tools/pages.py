@@ -13,6 +13,8 @@ from tools.reference import describe, summary
 DOC_HOST, SOURCE_HOST = "https://docs.invalid", "https://source.invalid"  # from settings.ini
 METHOD_FOLDERS = ("paper", "adaptive", "filling", "core")
 Cell = dict[str, Any]
+_SIDEBAR = (Path(__file__).resolve().parents[1] / "_quarto.yml").read_text("utf-8")
+ON_SITE = {Path(page) for page in re.findall(r"- (\S+\.ipynb)", _SIDEBAR)}
 
 
 def text_of(cell: Cell) -> str:
@@ -21,7 +23,7 @@ def text_of(cell: Cell) -> str:
 
 def is_reference(page: Path) -> bool:
     "Whether the page at this place in `nbs/` is for looking things up."
-    numbered = len(page.parts) == 1 and page.name[0].isdigit() and "moved" not in page.name
+    numbered = len(page.parts) == 1 and page.name[0].isdigit()
     return numbered or page.parts[0] in ("reference", "baselines")
 
 
@@ -35,18 +37,19 @@ def _definitions(code: str) -> list[str]:
     return [s.name for s in ast.parse(code).body if isinstance(s, ast.FunctionDef | ast.ClassDef)]
 
 
-def relink(text: str, page: Path, top: Path) -> str:
-    "Make nbdev's links to symbols relative, and drop its links to a source repository."
+def relink(text: str, page: Path) -> str:
+    "Make nbdev's links to symbols relative, and drop those that lead off the site."
     up = "../" * len(page.parent.parts)
     text = re.sub(r"output-file: [\w.]+\\n", "", text)
     text = re.sub(rf"\[source\]\({SOURCE_HOST}[^)]*\)(\{{[^}}]*\}})?", "", text)
     text = re.sub(rf"\[\[(`[^`]+`)\]\({DOC_HOST}[^)]*\)\]", r"[\1]", text)  # a link in a link
 
     def local(match: re.Match[str]) -> str:  # nbdev drops a page's number, and we keep it
-        target = next((top / match[1]).glob(f"[0-9][0-9]_{match[2]}.ipynb"))
-        return f"{up}{match[1]}{target.stem}.html"
+        name, folder, stem, anchor = match.groups()
+        found = [own for own in ON_SITE if re.fullmatch(rf"{folder}\d\d_{stem}.ipynb", str(own))]
+        return f"[{name}]({up}{found[0].with_suffix('.html')}{anchor})" if found else name
 
-    return re.sub(rf"{DOC_HOST}/+((?:\w+/)?)(\w+)\.html", local, text)
+    return re.sub(rf"\[(`[^`]+`)\]\({DOC_HOST}/+((?:\w+/)?)(\w+)\.html([^)]*)\)", local, text)
 
 
 def restore_internals(cells: list[Cell], originals: list[Cell]) -> None:
@@ -97,9 +100,11 @@ def open_code(cells: list[Cell]) -> None:
 
 def describe_symbols(cells: list[Cell], page: Path) -> None:
     "Replace what nbdev says of each symbol by its whole entry, a summary, or a bare anchor."
-    for data in (output.get("data", {}) for cell in cells for output in cell.get("outputs", [])):
+    outputs = ((cell, own.get("data", {})) for cell in cells for own in cell.get("outputs", []))
+    for cell, data in outputs:
         if found := re.match(r"---\s.*?### (\S+)", "".join(data.get("text/markdown", "")), re.S):
-            name = found[1]
+            asked = re.search(r"show_doc\((\w+\.\w+)", text_of(cell))  # perhaps an inherited method
+            name = (asked or found)[1]
             heading = f"### {name.rpartition('.')[2]} {{#{name.lower()} .symbol}}"
             entry = f"{heading}\n\n{describe(name) if is_reference(page) else summary(name)}"
             data["text/markdown"] = f"[]{{#{name.lower()} .anchor}}" if is_chapter(page) else entry
@@ -157,7 +162,7 @@ def embed_animations(cells: list[Cell]) -> None:
 
 def prepare(page: Path, processed: Path, sources: Path) -> None:
     "Rewrite `processed / page` for the site."
-    notebook = json.loads(relink((processed / page).read_text("utf-8"), page, processed))
+    notebook = json.loads(relink((processed / page).read_text("utf-8"), page))
     cells, originals = notebook["cells"], json.loads((sources / page).read_text("utf-8"))["cells"]
     describe_symbols(cells, page)
     embed_animations(cells)

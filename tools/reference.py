@@ -16,12 +16,19 @@ Entries = dict[str, str]  # a name, and what it means
 
 
 @cache
-def public() -> dict[str, Any]:
-    "Everything that a public module lists in `__all__`, by name."
+def exported() -> dict[str, Any]:
+    "Everything that a module without an underscore lists in `__all__`, by name."
     found = pkgutil.walk_packages(fsc_nb.__path__, "fsc_nb.")
     modules = [import_module(module.name) for module in found if "._" not in module.name]
     modules.append(fsc_nb)
     return {name: getattr(m, name) for m in modules for name in getattr(m, "__all__", ())}
+
+
+def public() -> dict[str, Any]:
+    "What users should call, and so what the reference lists: the top modules and the rivals."
+    modules = "cli tables summary plots datasets metrics sweeps baselines".split()
+    names = [name for own in modules for name in import_module(f"fsc_nb.{own}").__all__]
+    return {n: exported()[n] for n in [*fsc_nb.__all__, *names, "FusionPath", "Hierarchy"]}
 
 
 def _section(symbol: Any, title: str) -> Entries:
@@ -37,7 +44,16 @@ def _fields(record: type) -> Entries:
     "The commented fields of a named tuple or a data class, and its properties."
     fields = dict(re.findall(r"^    (\w+): .*?  # (.*)", inspect.getsource(record), re.M))
     properties = inspect.getmembers(record, lambda member: isinstance(member, property))
-    return fields | {name: member.__doc__ or "" for name, member in properties}
+    return fields | {name: own.__doc__ or "" for name, own in properties if name[0] != "_"}
+
+
+def _comments(symbol: Any) -> Entries:
+    "The comment beside each argument of a function, or of an estimator that is a data class."
+    if inspect.isclass(symbol):
+        return _fields(next(kind for kind in symbol.__mro__ if "__init__" in vars(kind)))
+    source = getattr(symbol, "__func__", symbol)
+    rest, found = inspect.getfullargspec(source).varkw, docments(source, args_kwargs=True)
+    return {"**" * (name == rest) + name: said.strip() for name, said in found.items() if said}
 
 
 def _call(name: str, symbol: Any) -> str:
@@ -65,7 +81,7 @@ def _table(kind: str, entries: Entries) -> str:
 
 def _find(dotted_name: str) -> Any:
     first, *rest = dotted_name.split(".")
-    return reduce(getattr, rest, public()[first])
+    return reduce(getattr, rest, exported()[first])
 
 
 def summary(dotted_name: str) -> str:
@@ -81,13 +97,7 @@ def describe(dotted_name: str) -> str:
         return f"{text}\n\n{_table('Attribute', _fields(symbol))}\n"
     if inspect.isclass(symbol) and issubclass(symbol, Warning):
         return text
-    source = symbol.__init__ if inspect.isclass(symbol) else getattr(symbol, "__func__", symbol)
-    rest = inspect.getfullargspec(source).varkw
-    comments = _section(symbol, "Parameters") or {
-        "**" * (name == rest) + name: said.strip()
-        for name, said in docments(source, args_kwargs=True).items()
-        if said
-    }
+    comments = _section(symbol, "Parameters") or _comments(symbol)
     returns = re.sub(r"^(?=\()", "an array of shape ", comments.pop("return", ""))
     parts = [
         f"```python\n{_call(dotted_name.rpartition('.')[2], symbol)}\n```",

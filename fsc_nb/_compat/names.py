@@ -22,7 +22,6 @@ _OLD, _GRAPHS = "_compat.functions", "adaptive.graphs"
 MOVED = {
     "adaptive.fusion": f"{_GRAPHS}: Fusion agreement fuse local_bases",
     "adaptive.path": f"{_OLD}: fusion_step log_objective",
-    "adaptive.peeling": f"{_OLD}: peel_subspaces",
     "adaptive.refinement": f"{_OLD}: Refinement refine",
     "baselines.completed": "baselines.ssc: CompletedSSC",
     "baselines.convex": "baselines.alternating: MixtureSC",
@@ -51,7 +50,7 @@ MOVED = {
     "paper.subspaces": "paper.completion: cluster_subspaces",
     "path": "core.path",
     "refinement": f"{_OLD}: Refinement refine",
-    "selection": f"core.selection {_OLD}: peel_subspaces spectrum_scores supported_ranks",
+    "selection": "core.selection adaptive.peeling: peel_subspaces spectrum_scores supported_ranks",
     "similarity": "paper.similarity",
     "solver": f"core.solver paper.descent {_OLD}: Solution initial_bases solve",
     "spectral": "core.spectral",
