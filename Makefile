@@ -4,7 +4,8 @@ BIN := .venv/bin
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 # The public data sets; CONTRIBUTING.md gives the layout.
 export FSC_DATA := $(abspath $(or $(FSC_DATA),../shared/data))
-WITH_DATA := $(if $(wildcard $(FSC_DATA)),--flags data)
+# The notebooks with cells that need those, or that repeat a study many times.
+LONG_PAGES := --file_re 'draws|motion|faces|04_subspaces' --flags 'slow$(if $(wildcard $(FSC_DATA)), data)'
 
 .PHONY: demo test test-long test-site lint export docs refresh results benchmark
 
@@ -12,11 +13,13 @@ demo: .venv/.run  ## Cluster and complete digits with hidden pixels
 	$(BIN)/fsc-nb demo
 
 test: .venv/.dev  ## Run the notebooks, then the tests
-	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 $(WITH_DATA) | tee .venv/nbdev_test.log
+	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 | tee .venv/nbdev_test.log
 	grep -qx Success. .venv/nbdev_test.log
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup --ignore tests/test_site.py -m "not long"
 
 test-long: .venv/.dev  ## Run the slow tests, those on public data, and every experiment in miniature
+	$(ONE_THREAD) $(BIN)/nbdev_test --n_workers 2 $(LONG_PAGES) | tee .venv/nbdev_long.log
+	grep -qx Success. .venv/nbdev_long.log
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup --ignore tests/test_site.py -m long
 
 test-site: docs  ## Open every page of the site in a browser

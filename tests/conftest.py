@@ -1,7 +1,13 @@
+import joblib
 import matplotlib
+import numpy as np
 import pytest
 
 from experiments.common import DATA
+from fsc_nb import estimator
+from fsc_nb._app import commands
+from fsc_nb._base import estimator as base
+from fsc_nb.adaptive.algorithm import adaptive_fusion
 from fsc_nb.sweeps import simulation
 
 matplotlib.use("agg")
@@ -23,6 +29,44 @@ def data():
 def clear():
     "Three clear clusters of rank 3 with holes, and their labels."
     return simulation(0, 0.7, n_clusters=3, n_features=30, rank=3, n_rows=30, noise=0.02)[:2]
+
+
+def _compute(key, compute):
+    return compute()
+
+
+def _table_key(method, table, settings, sample, rows=None):
+    "None for a fit that draws random numbers, or that is not the default one on a small array."
+    if method is adaptive_fusion and isinstance(table, np.ndarray) and len(table) <= 2500:
+        return np.ascontiguousarray(table), settings._replace(rng=None, report=None)
+
+
+def _filler_key(X, subspaces, *rest):
+    return np.ascontiguousarray(X), [own.cell_contents for own in subspaces.__closure__ or ()], rest
+
+
+@pytest.fixture
+def fits_once(monkeypatch, tmp_path_factory, worker_id):
+    """For tests of what surrounds a fit: the same numbers are fitted, or drawn, once in a run.
+
+    A test that two fits agree must not use it.
+    """
+    folder = tmp_path_factory.getbasetemp()
+    memory = joblib.Memory((folder if worker_id == "master" else folder.parent) / "fits", verbose=0)
+    recall = memory.cache(_compute, ["compute"])
+
+    def once(module, name, key_of):
+        function = getattr(module, name)
+
+        def remembered(*given, **named):
+            key = key_of(*given, **named)
+            return (recall if key else recall.func)((name, key), lambda: function(*given, **named))
+
+        monkeypatch.setattr(module, name, remembered)
+
+    once(estimator, "fit_table", _table_key)
+    once(base, "fit_filler", _filler_key)
+    once(commands, "_picture", lambda X, model: (X.to_csv(), model.affinity_matrix_, model.labels_))
 
 
 @pytest.hookimpl(tryfirst=True)

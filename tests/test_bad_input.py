@@ -8,6 +8,7 @@ from scipy import sparse
 from fsc_nb import DataWarning, FusionSubspaceClustering, SubspaceImputer, fusion_path
 from fsc_nb.datasets import make_subspaces
 
+pytestmark = pytest.mark.usefixtures("fits_once")
 GOOD = np.random.default_rng(0).normal(size=(8, 4))
 FITS = {
     "clustering": lambda X: FusionSubspaceClustering().fit(X),

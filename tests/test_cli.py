@@ -15,6 +15,7 @@ from fsc_nb.cli import main
 from fsc_nb.metrics import clustering_error
 from fsc_nb.sweeps import simulation
 
+pytestmark = pytest.mark.usefixtures("fits_once")
 OUTPUTS = {"labels.csv", "completed.csv", "model.npz", "summary.png"}
 OUTPUTS |= {"in.filled.csv", "rows.csv", "suspects.csv", "report.html"}
 

@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 from experiments.causes import planted_holes
 from fsc_nb.cli import main
 
+pytestmark = pytest.mark.usefixtures("fits_once")
+
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):

@@ -21,6 +21,8 @@ from fsc_nb._app.outputs import write_outputs
 from fsc_nb.cli import main
 from fsc_nb.tables import read_table
 
+pytestmark = pytest.mark.usefixtures("fits_once")
+
 
 @pytest.fixture
 def frame(tmp_path, monkeypatch):

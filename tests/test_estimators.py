@@ -30,6 +30,7 @@ def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
 
+@pytest.mark.usefixtures("fits_once")
 def test_pipeline_and_grid_search(clear):
     X, truth = clear
     pipeline = make_pipeline(SubspaceImputer(), MaxAbsScaler(), FusionSubspaceClustering(3, 3))
@@ -68,6 +69,7 @@ KINDS = {
     ],
     ids=["complete", "imputer"],
 )
+@pytest.mark.usefixtures("fits_once")
 def test_kinds_of_input(clear, kind, fill):
     X = (100 * clear[0]).round() + 0.0
     given = KINDS[kind](X.copy())
@@ -77,6 +79,7 @@ def test_kinds_of_input(clear, kind, fill):
     )
 
 
+@pytest.mark.usefixtures("fits_once")
 def test_a_frame_comes_back_as_a_frame(clear):
     X = pd.DataFrame(clear[0], index=np.arange(90)[::-1] * 2).add_prefix("c")
     results = FusionSubspaceClustering(3, 3).fit(X).complete(X, return_std=True)
@@ -183,3 +186,11 @@ def test_baselines_share_the_interface(clear, name):
 
 def test_hiding_entries_keeps_a_mask():
     assert np.isnan(hide_entries(np.ma.array(np.eye(3), mask=np.eye(3)), 1)).trace() == 3
+
+
+def test_the_default_fit_and_its_fills_repeat_exactly(clear):
+    "The fixture `fits_once` rests on this."
+    X = clear[0][:45, :12]
+    one, other = (FusionSubspaceClustering().fit(X) for _ in range(2))
+    assert_array_equal(one.affinity_matrix_, other.affinity_matrix_)
+    assert_array_equal(one.complete(X, return_std=True), other.complete(X, return_std=True))

@@ -64,6 +64,7 @@ Run(cache=Path("cache")).sweep(methods, [{"n_features": 20, "rank": 2}], [0]).to
 """
 
 
+@pytest.mark.long
 def test_an_edit_reruns_just_the_fits_that_it_touches(tmp_path):
     for folder in "fsc_nb", "experiments":
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))

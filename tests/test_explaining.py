@@ -13,6 +13,7 @@ from sklearn.neighbors import NearestNeighbors
 from fsc_nb import FusionSubspaceClustering, SubspaceImputer, fusion_path, plots
 from fsc_nb.datasets import hide_entries, make_subspaces
 
+pytestmark = pytest.mark.usefixtures("fits_once")
 DATA = Path(__file__).parent / "data"
 ODD = "<img src=x>$a_{$"
 ONE_MODEL = [

@@ -16,7 +16,7 @@ from fsc_nb._app.filled import column_fills, filled_bytes
 from fsc_nb.cli import main
 from fsc_nb.tables import read_table
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("fits_once")]
 
 
 @pytest.fixture(autouse=True)

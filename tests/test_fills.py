@@ -12,7 +12,10 @@ from fsc_nb import FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import completion_error
 
-pytestmark = pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning"),
+    pytest.mark.usefixtures("fits_once"),
+]
 WAYS = {
     "imputer": lambda X: SubspaceImputer().fit(X).transform(X, return_std=True),
     "complete": lambda X: FusionSubspaceClustering().fit(X).complete(X, return_std=True),

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from fsc_nb import FSC, FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.datasets import hide_entries, make_subspaces
 
+pytestmark = pytest.mark.usefixtures("fits_once")
 LARGE = 2**60 + 1
 
 

@@ -34,7 +34,7 @@ SINGLE = {
 
 @pytest.mark.parametrize("kind", SINGLE)
 @pytest.mark.parametrize("shape", [(60, 5), (300, 2), (300, 20), (100, 300)])
-@pytest.mark.parametrize("observed", [1, 0.7])
+@pytest.mark.parametrize("observed", [pytest.param(1, marks=pytest.mark.long), 0.7])
 def test_no_groups_are_one_cluster(kind, shape, observed):
     model = fit(SINGLE[kind](np.random.default_rng(0), *shape), observed=observed)
     assert model.n_clusters_ == 1 and not model.n_clusters_in_doubt_

@@ -14,7 +14,10 @@ from experiments.completion import Z90, peers, standardised
 from experiments.holes import interpolated, pooled_mean
 from fsc_nb import DataWarning, FusionSubspaceClustering, SubspaceImputer
 
-pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning"),
+    pytest.mark.usefixtures("fits_once"),
+]
 
 
 def error(case, filled, where=True):
@@ -78,6 +81,7 @@ def test_intervals_widen_beyond_the_range_and_cover():
     assert_allclose(model.held_out_errors_["fill"][5], real, rtol=0.3)
 
 
+@pytest.mark.long
 def test_pooled_intervals_under_dropout():
     covered = []
     for trial in range(20):

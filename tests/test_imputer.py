@@ -12,6 +12,8 @@ from sklearn.datasets import load_iris
 from fsc_nb import SubspaceImputer
 from fsc_nb.datasets import hide_entries, make_subspaces
 
+pytestmark = pytest.mark.usefixtures("fits_once")
+
 
 @pytest.fixture
 def X():

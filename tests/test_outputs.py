@@ -19,6 +19,7 @@ from fsc_nb.datasets import hide_entries, make_subspaces
 from fsc_nb.metrics import clustering_error
 from fsc_nb.tables import read_table
 
+pytestmark = pytest.mark.usefixtures("fits_once")
 FULL, TRUTH = make_subspaces(2, 8, 2, 25, 0.02, random_state=0)
 HOLES = np.isnan(hide_entries(FULL, 0.9, random_state=0))
 ATTACK = "<img src=x onerror=alert(1)>$a_{$"

@@ -88,7 +88,10 @@ def test_parallel_affine_subspaces():
         assert_allclose(moved @ basis @ basis.T, moved, atol=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(60))
+SEEDS = [pytest.param(seed, marks=[pytest.mark.long] * (seed >= 20)) for seed in range(60)]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_any_shape_mask_and_scale(seed):
     rng = np.random.default_rng(seed)
     n, d = rng.choice([1, 2, 3, 6, 25, 60]), rng.choice([2, 3, 8, 40])

@@ -14,6 +14,7 @@ from fsc_nb import FusionSubspaceClustering
 from fsc_nb.cli import main
 from fsc_nb.metrics import clustering_error
 
+pytestmark = pytest.mark.usefixtures("fits_once")
 TRUTH = np.arange(90) % 3
 WORDS = np.array(["=A1", 'say "hi", Zoë', "None"])
 HOLES = np.random.default_rng(0).random((90, 6)) < 0.06

@@ -16,7 +16,10 @@ from experiments.causes import planted_holes
 from fsc_nb import DataWarning, FusionSubspaceClustering, SubspaceImputer
 from fsc_nb.sweeps import simulation
 
-pytestmark = pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::fsc_nb.DataWarning"),
+    pytest.mark.usefixtures("fits_once"),
+]
 
 
 @pytest.mark.parametrize(

@@ -181,7 +181,7 @@ def _picture(X: pd.DataFrame, model: FusionSubspaceClustering) -> bytes:
 _LONG = 200_000  # entries from which a fit shows each of its stages
 _OWN_FILES = ("model.npz", "summary.png")
 
-
+# %% ../../nbs/app/16_commands.ipynb #9dff1121
 def run_fit(args: argparse.Namespace) -> None:
     "The `fit` command."
     check_destination([args.table], args.out, TABLES + _OWN_FILES)

@@ -81,31 +81,29 @@ n_features_in_, feature_names_in_ : int and (d,) array
     The columns that `fit` saw.
 """
 
+# %% ../../nbs/base/01_fsc.ipynb #576babf0
+def _check_arguments(given: dict[str, Any]) -> None:
+    for name in "n_clusters", "rank", "max_iter":
+        check_count(name, given[name], auto=False)
+    for name in "lam", "ridge", "floor", "tol":
+        check_amount(name, given[name], auto=False)
+    if given["floor"] == 0:
+        raise ValueError("floor=0 makes equal subspaces infinitely alike. Use a positive number.")
+    if given["n_neighbors"] is not None:
+        check_count("n_neighbors", given["n_neighbors"], auto=False)
+    if isinstance(given["init"], str):
+        check_choice("init", given["init"], ("random", "orthogonal", "close", "rows"))
+    check_choice("unit_rows", given["unit_rows"], (True, False))
+
 # %% ../../nbs/base/01_fsc.ipynb #ceef6357
 class CheckedFSC(ClusterMixin, Estimator):
     "The checks of `FSC`."
-
-    def _check_arguments(self) -> None:
-        given = self.get_params(deep=False)
-        for name in "n_clusters", "rank", "max_iter":
-            check_count(name, given[name], auto=False)
-        for name in "lam", "ridge", "floor", "tol":
-            check_amount(name, given[name], auto=False)
-        if given["floor"] == 0:
-            raise ValueError(
-                "floor=0 makes equal subspaces infinitely alike. Use a positive number."
-            )
-        if given["n_neighbors"] is not None:
-            check_count("n_neighbors", given["n_neighbors"], auto=False)
-        if isinstance(given["init"], str):
-            check_choice("init", given["init"], ("random", "orthogonal", "close", "rows"))
-        check_choice("unit_rows", given["unit_rows"], (True, False))
 
     @contextmanager
     def _fitting(self, X: Any, n_clusters: int, rank: int) -> Iterator[Floats]:
         "The rows to fit, if the arguments suit them."
         with self._whole_or_not_at_all():
-            self._check_arguments()
+            _check_arguments(self.get_params(deep=False))
             n, d = (table := UserTable(X, self, reset=True).codes).shape
             check_path_size(n, d, rank, "A fit")
             check_rows(n_clusters, (counts := table_statistics(table)).per_row)

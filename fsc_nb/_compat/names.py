@@ -57,6 +57,8 @@ MOVED = {
     "subspaces": "paper.completion: cluster_subspaces",
     "validation": "core.messages",
 }
+
+# %% ../../nbs/compat/00_names.ipynb #e421be51
 _WITHOUT_NAMES = """demo job layout numerals pipeline sampling storage paper.weights core.constants
     core.model adaptive.annealing adaptive.kernel adaptive.screening adaptive.search
     adaptive.stability adaptive.trial filling.blending filling.context filling.gaussians

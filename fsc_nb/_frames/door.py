@@ -79,7 +79,7 @@ def from_pandas(frame: pd.DataFrame, like: Any, backend: Any = None) -> Any:
     kinds = nw.from_native(like).schema if _is_foreign(like) else {}
     backend = backend or nw.get_native_namespace(like)
     columns = {str(n): _native_column(str(n), c, backend, kinds.get(n)) for n, c in frame.items()}
-    return nw.from_dict(columns, backend=backend).to_native()
+    return nw.from_dict(columns).to_native()
 
 # %% ../../nbs/frames/01_door.ipynb #8c3104a3
 Levels = dict[int, list[Any]]  # for the place of each such column, its levels as plain values

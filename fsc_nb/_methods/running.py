@@ -50,7 +50,7 @@ def _near_copies(X: Floats) -> Ints:
     links = sparse.coo_array((np.ones(len(same)), tuple(same.T)), (len(X), len(X)))
     return connected_components(links, directed=False)[1]
 
-
+# %% ../../nbs/methods/00_running.ipynb #34aba843
 def _for_rows(partition: Partition, index: Ints) -> Partition:
     "The partition for rows that each stand for one of its own, or for none where `index` is -1."
 

@@ -63,7 +63,7 @@ def _as_rows(X: Floats, extreme: Mask, unit: Floats) -> Rows:
     size = mean**2 + variance + 1e-9 * variance.mean()
     return Rows(*split_missing(X), extreme, size, variance, unit)
 
-
+# %% ../../nbs/adaptive/02_clusters.ipynb #faa8e3eb
 def as_directions(X: Floats) -> Rows:
     "Rows with a mean square of 1, for subspaces through the origin."
     scale = normalize_rms(np.where(extreme := extreme_cells(X), np.nan, X))[2]
@@ -107,7 +107,7 @@ class Clusters(NamedTuple):
         "(n, d): the prediction of every entry."
         return np.matvec(self.loadings[self.labels], self.coef)
 
-
+# %% ../../nbs/adaptive/02_clusters.ipynb #e249d9dd
 def _members(labels: Ints) -> list[Ints]:
     return [np.flatnonzero(labels == k) for k in range(labels.max() + 1)]
 

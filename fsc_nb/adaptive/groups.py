@@ -146,7 +146,7 @@ def _as_level(labels: Ints, stability: float) -> Level:
 _GAP_BONUS = 0.25  # on the stability of a number of clusters that has a clear gap
 _SLOW_MODES = 12  # eigenvalues that the test for structure looks at
 
-
+# %% ../../nbs/adaptive/06_groups.ipynb #206b84d6
 def find_groups(
     X: Floats, cut: Partition, settings: Settings, views: Views | None = None
 ) -> Partition:

@@ -50,7 +50,7 @@ def _dense_product(U: Floats, weights: Floats) -> tuple[Floats, float]:
     others = np.stack([(U[..., j] @ wide * repeated) @ wide.T for j in range(r)], axis=-1)
     return others + degrees[:, None, None] * U, max(r * degrees.sum() - np.vdot(others, U), 0.0)
 
-
+# %% ../../nbs/core/10_solver.ipynb #614e3d57
 def penalty_product(U: Floats, edges: sparse.coo_array | None) -> tuple[Floats, float]:
     "`Σj wij (Pi + Pj) Ui` for each row, or `Σj Pj Ui` without edges; and the penalty over λ."
     n, d, r = U.shape
