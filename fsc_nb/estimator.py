@@ -29,7 +29,7 @@ from fsc_nb._base.checks import (
 )
 from ._base.estimator import Filling, rows_to_store, warn_of_censoring, with_bounds
 from ._frames.blocks import Table, map_rows, table_statistics
-from ._frames.causes import Causes, Timeline
+from ._frames.causes import CAUSES_HELP, Causes, Timeline
 from ._frames.door import UserTable
 from ._methods.fitted import FittedClustering, row_marks, sampled_rows
 from fsc_nb._methods.named import (
@@ -51,7 +51,7 @@ from .filling.filler import Filler
 from .summary import Summary, clustering_summary
 
 # %% ../nbs/00_estimator.ipynb #4bbd7edb
-_ARGUMENTS = """Cluster rows that lie near several subspaces, and fill their missing entries (NaN).
+_ARGUMENTS = f"""Cluster rows that lie near several subspaces, and fill their missing entries (NaN).
 
 A data frame may have text, categorical and boolean columns.
 
@@ -89,15 +89,7 @@ random_state : int, generator or None
     Seeds the start of "paper" and "weighted", and the sample of a table of over 2,500 rows.
 verbose : bool
     Whether to show progress.
-censored : "left", "right", dict or None
-    Whether values are missing because they are too low ("left", as under a detection limit)
-    or too high. A dict gives the side for named columns alone. This and the next two shape
-    the fills of `complete`, and not the clusters.
-ordered : bool
-    Whether the rows are evenly spaced steps in time, so that each is filled from those
-    before and after it too.
-series : name, place or None
-    With `ordered`, the column or index level that tells several series apart.
+{CAUSES_HELP}
 
 """
 

@@ -34,6 +34,7 @@ from fsc_nb._base.estimator import (
 )
 from ._base.storage import State
 from ._frames.blocks import Table, table_statistics
+from ._frames.causes import CAUSES_HELP
 from ._frames.door import UserTable, as_array, from_pandas
 from ._methods.named import search_subspaces
 from .core.arrays import Ints, Seed
@@ -43,7 +44,7 @@ from .filling.filler import Filler, with_twin
 from .summary import Summary, imputer_summary
 
 # %% ../nbs/01_imputer.ipynb #ee0eafea
-_DOC = """Fill missing entries (NaN) from a local subspace for each row. Stands in for `KNNImputer`.
+_DOC = f"""Fill missing entries from a local subspace for each row, in place of `KNNImputer`.
 
 Columns may be in any units, and a data frame may have categorical, boolean and text columns.
 Observed entries come back bit for bit. A column that was never negative gets no negative
@@ -72,14 +73,7 @@ random_state : int, generator or None
     imputer starts again from the first draw.
 verbose : bool
     Whether to show progress.
-censored : "left", "right", dict or None
-    Whether values are missing because they are too low ("left", as under a detection limit)
-    or too high. A dict gives the side for named columns alone.
-ordered : bool
-    Whether the rows are evenly spaced steps in time, so that each is filled from those
-    before and after it too.
-series : name, place or None
-    With `ordered`, the column or index level that tells several series apart.
+{CAUSES_HELP}
 max_uncertainty : float or None
     A number stays missing if its standard deviation is over this share of its column's.
     With 0.9, the holes that the rest of the table says next to nothing about stay empty.
@@ -218,7 +212,8 @@ class SubspaceImputer(TransformerMixin, _Base):
 
     def fit_transform(self, X: Any, y: Any = None, limits: Any = None) -> Any:
         "`fit` and then `transform`, on the same rows."
-        return self.fit(X).transform(X, limits=limits)
+        given = {} if limits is None else {"limits": limits}  # a subclass may not take them
+        return self.fit(X).transform(X, **given)
 
     def transform(
         self,

@@ -89,7 +89,7 @@ def _thinned(X: Any, labels: Any) -> tuple[Floats, Ints]:
     return np.asarray(table[::step], dtype=float), labels[::step]
 
 # %% ../nbs/04_plots.ipynb #a37faa16
-_MOST_POINTS = 1000
+_MOST_POINTS = 1000  # that are embedded, since t-SNE is slow
 
 
 def _embedded(model: FittedClustering) -> tuple[Floats, Ints]:

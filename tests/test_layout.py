@@ -176,3 +176,9 @@ def test_a_page_of_mathematics_has_a_formula_a_check_and_a_picture():
         text = (ROOT / "nbs" / page).read_text("utf-8")
         if page.as_posix() != "adaptive/00_algorithm.ipynb":  # which only joins the stages
             assert "$" in text and "assert" in text and "#| fig-alt" in text, page
+
+
+def test_a_constant_says_what_it_is_for():
+    bare = re.compile(r"(?m)^(?!# [^%]).*\n_?[A-Z][A-Z_\d, ]* = [-(]*\d[^#\n]*$")
+    assert bare.search("\n_STEPS = 6\n") and not bare.search("\n_STEPS = 6  # of the solver\n")
+    assert not [file.name for file in MODULES if bare.search(file.read_text("utf-8"))]

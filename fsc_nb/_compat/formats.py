@@ -21,7 +21,7 @@ from ..filling.local import LocalModels, single_precision
 from ..filling.normal import Context, Factors
 
 # %% ../../nbs/compat/02_formats.ipynb #da2bda6f
-_WIDTHS = (12, 50, 200)
+_WIDTHS = (12, 50, 200)  # as those releases had them
 _PLAIN_FIELDS = ("weights", "share", "factors", "errors")
 
 

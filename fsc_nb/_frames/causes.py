@@ -20,6 +20,17 @@ from ..core.arrays import Floats, Ints, Mask
 from ..core.messages import DataWarning, list_first
 from ..core.threads import map_in_threads
 
+# %% ../../nbs/frames/02_causes.ipynb #bc45ae5e
+CAUSES_HELP = """censored : "left", "right", dict or None
+    Whether values are missing because they are too low ("left", as under a detection limit)
+    or too high. A dict gives the side for named columns alone. This and the next two shape
+    the fills, and not the clusters.
+ordered : bool
+    Whether the rows are evenly spaced steps in time, so that each is filled from those
+    before and after it too.
+series : name, place or None
+    With `ordered`, the column or index level that tells several series apart."""
+
 # %% ../../nbs/frames/02_causes.ipynb #4fa08ecc
 def _place(key: Any, X: Any, d: int, argument: str) -> int:
     "The place of the column that `key` names."
@@ -158,7 +169,7 @@ def find_causes(censored: Any, ordered: bool, series: int | str | None, table: U
     return Causes(sides.tolist() if sides.any() else None, bool(ordered), series)
 
 # %% ../../nbs/frames/02_causes.ipynb #bca4de0d
-_WINDOW_CELLS, _MARGIN = 2**17, 128
+_WINDOW_CELLS, _MARGIN = 2**17, 128  # entries in a window, and rows beyond the longest gap
 
 
 def _longest_gap(table: Floats, rows: Ints) -> int:

@@ -130,7 +130,7 @@ def adaptive_fusion(
 _NEARLY_EXACT = 0.03  # a median error, in standard deviations, at which subspaces are worth a try
 _LOCAL_GAIN = 0.85  # as is this share of the one model's squared error, if rows point every way
 _SCREENING_GAP = 2.2  # and this log ratio of eigenvalues in a sample's subspace graph
-_ROWS = 300
+_ROWS = 300  # that are enough to show a gap
 
 
 def shows_subspaces(

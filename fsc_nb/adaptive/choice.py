@@ -30,7 +30,7 @@ from ..core.method import Partition, Settings
 from ..core.selection import max_clusters
 
 # %% ../../nbs/adaptive/08_choice.ipynb #4eb9bf6d
-_STEPS = 6
+_STEPS = 6  # of each model; a rough fit is enough to compare them
 
 
 def _blended_fills(model: Clusters) -> Floats:

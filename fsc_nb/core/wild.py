@@ -74,7 +74,7 @@ def are_wild(found: Residuals, share: float) -> Mask:
 
 # %% ../../nbs/core/06_wild.ipynb #aa4a88ae
 _TRIMMED_SHARES = (1 / 9, 2 / 9, 1 / 3)  # of a row's spare entries, set aside step by step
-_JUDGING_STEPS = 3
+_JUDGING_STEPS = 3  # since each verdict changes the rest of its row
 
 
 def _wild_in(X: Floats, labels: Ints, model: Mixture, share: float) -> tuple[Mask, Floats]:

@@ -20,7 +20,7 @@ from .normal import Context, Factors, Normal, fit_factors, fit_normal
 from .series import Chain, Level, fit_chain, fit_level
 
 # %% ../../nbs/filling/05_candidates.ipynb #bfdb1d52
-_BATCH = 50
+_BATCH = 50  # columns at a time, for the models whose cost grows faster than the columns
 Model = Normal | Factors | Censored | Chain | Level
 _FITS: dict[type, Callable[..., Model]] = {
     Normal: fit_normal,
@@ -180,7 +180,7 @@ def blended(weights: Floats, means: Floats, variances: Floats) -> tuple[Floats, 
     return mean, np.sqrt((weights * (variances + np.square(means - mean))).sum(0))
 
 # %% ../../nbs/filling/05_candidates.ipynb #8a9a1f98
-_Z90 = 1.645
+_Z90 = 1.645  # standard deviations that cover 90% of a Gaussian
 _PRIOR_ENTRIES = 40  # that the common factor counts as, in each column
 
 

@@ -61,7 +61,7 @@ def _misfit(
     return float(value), (slope + prior / _PRIOR_STD).ravel()
 
 # %% ../../nbs/filling/03_censoring.ipynb #ba0f72b3
-_DAMPING = 0.7
+_DAMPING = 0.7  # all factors move at once, and would overshoot without it
 _UPDATES = 12  # for rows that a fitted model fills
 
 

@@ -39,7 +39,7 @@ from fsc_nb.filling.trials import (
 from .unusual import Usual, fit_usual
 
 # %% ../../nbs/filling/11_fitting.ipynb #7c51a933
-_SAMPLED_ROWS = 300
+_SAMPLED_ROWS = 300  # that are enough for a mean variance
 
 
 def _column_errors(fills: Floats, trials: Trials, columns: Columns, groups: Ints) -> Floats:

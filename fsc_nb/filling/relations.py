@@ -15,7 +15,7 @@ from .normal import condition, hole_batches
 _EXACT_RELATION = 0.01  # standard deviations that a relation may miss by, which allows for rounding
 
 # %% ../../nbs/filling/06_relations.ipynb #174d63f9
-_MOST_COLUMNS, _SPARE_ROWS = 30, 10
+_MOST_COLUMNS, _SPARE_ROWS = 30, 10  # in a relation, and whole rows beyond those to test it
 _PREDICTED = 0.2  # the share of its variance that a column must get below, to be worth a try
 
 

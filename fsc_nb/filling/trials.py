@@ -101,7 +101,7 @@ def _try_candidates(table: Prepared, masks: list[Mask]) -> tuple[Trials, int]:
     return Trials(np.dstack(found), truth, np.nonzero(masks)[2]), host
 
 # %% ../../nbs/filling/10_trials.ipynb #01a96dee
-_TRIAL_STEPS = 15
+_TRIAL_STEPS = 15  # of the mixture, which starts from known clusters and ranks
 
 
 def _try_subspaces(X: Floats, folds: list[Mask], model: TableModel, columns: Columns) -> Floats:
@@ -216,7 +216,7 @@ def weigh_subspaces(table: Prepared, choice: Choice, model: TableModel) -> Added
     return Added(np.where(placed, mixed, fills), share, shares, np.maximum(factors, 1))
 
 # %% ../../nbs/filling/10_trials.ipynb #1ad9b7f7
-_ROWS, _COLUMNS = 500, 20
+_ROWS, _COLUMNS = 500, 20  # that the test sees, so that advice costs little time
 
 
 def order_gain(X: Floats) -> float:

@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 from ..core.arrays import Floats, Seed
 
 # %% ../../nbs/paper/08_oracle.ipynb #4f0c02ca
-_SAMPLES = 4000
+_SAMPLES = 4000  # of θ for each integral; fewer would raise the bound
 
 
 def _log_evidence(x: Floats, mean: Floats, unknown: Floats, rng: np.random.Generator) -> float:

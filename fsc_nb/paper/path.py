@@ -20,7 +20,7 @@ from .descent import MOMENTUM, minimise
 from .problem import ridge_for
 
 # %% ../../nbs/paper/06_path.ipynb #5ff209d6
-_STEPS_PER_LAM = 12
+_STEPS_PER_LAM = 12  # few, since each λ starts from the last
 
 
 def uniform_merges(U: Floats, X: Floats) -> Merges:
