@@ -74,6 +74,8 @@ def fold_code(cells: list[Cell]) -> None:
         code = re.sub(r"(?m)^#\| code-(fold|summary).*\n", "", text_of(cell))
         if code != text_of(cell) and (names := _definitions(code)):
             label = f"Source of {', '.join(names)}"
+        elif code != text_of(cell):
+            label = "Constants"
         elif "#| fig-alt" in code:
             label = "Code of this figure"
         elif "assert" in code:
@@ -101,12 +103,16 @@ def open_code(cells: list[Cell]) -> None:
 def describe_symbols(cells: list[Cell], page: Path) -> None:
     "Replace what nbdev says of each symbol by its whole entry, a summary, or a bare anchor."
     outputs = ((cell, own.get("data", {})) for cell in cells for own in cell.get("outputs", []))
+    shown = ""
     for cell, data in outputs:
         if found := re.match(r"---\s.*?### (\S+)", "".join(data.get("text/markdown", "")), re.S):
             asked = re.search(r"show_doc\((\w+\.\w+)", text_of(cell))  # perhaps an inherited method
             name = (asked or found)[1]
             heading = f"### {name.rpartition('.')[2]} {{#{name.lower()} .symbol}}"
             entry = f"{heading}\n\n{describe(name) if is_reference(page) else summary(name)}"
+            if page.parts[0] == "baselines" and (start := entry.find("| Argument")) > 0:
+                shown, before = entry[start:], shown  # the rivals on a page share their arguments
+                entry = entry[:start] if shown == before else entry
             data["text/markdown"] = f"[]{{#{name.lower()} .anchor}}" if is_chapter(page) else entry
 
 

@@ -16,7 +16,6 @@ from typing import NamedTuple
 from ..core.arrays import Floats
 
 # %% ../../nbs/app/00_cells.ipynb #b4075e3d
-#| code-fold: false
 class Limit(NamedTuple):
     most: int
     what: str
@@ -40,7 +39,6 @@ MERGED = Limit(5 * 10**7, "cells in merged ranges")  # those among the sheet's v
 CELL_LINES = 1000  # that one quoted cell may span
 
 # %% ../../nbs/app/00_cells.ipynb #105bf27d
-#| code-fold: false
 def is_too_sparse(height: int, width: int, values: int) -> bool:
     return height * width > max(5 * 10**6, 20 * values)
 

@@ -39,7 +39,7 @@ from ..filling.filler import Filler
 from ..filling.fitting import STORED_ENTRIES, fit_filler
 
 # %% ../../nbs/base/03_estimator.ipynb #275b2166
-_STORED_ROWS = (2500, 10_000)  # the least and most rows that this may mean
+_STORED_ROWS = (2500, 10_000)  # the least and most, whatever `STORED_ENTRIES` allows
 _STRETCHES, _PART = 10, 1200  # of rows in time order; and the rows that are fetched at once
 
 

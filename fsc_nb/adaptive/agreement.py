@@ -34,8 +34,8 @@ from ..core.method import Partition, Settings
 from ..core.spectral import lloyd, spectral_clustering
 
 # %% ../../nbs/adaptive/07_agreement.ipynb #5f7600dd
-_POINT_PIECES = 12  # that each of them starts from
-_POINT_COLUMNS = (30, 100)  # the components that they see of a table with more columns than this
+_POINT_PIECES = 12  # that each path starts from
+_POINT_COLUMNS = (30, 100)  # the components that a path sees of a table with more columns than this
 
 
 def _points(X: Floats) -> Rows:
@@ -86,7 +86,7 @@ class Ends(NamedTuple):
 
 # %% ../../nbs/adaptive/07_agreement.ipynb #02ebc0db
 _POINT_RANK = 5  # the bound on a group's dimension
-_PARAMETER_CHARGE = 0.5  # on their fit term, for each parameter
+_PARAMETER_CHARGE = 0.5  # on the fit term of these paths, for each parameter
 
 
 def trace_to_ends(views: Views, graph: Floats, settings: Settings) -> Ends:

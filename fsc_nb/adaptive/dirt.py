@@ -51,7 +51,7 @@ def fit_dirt(X: Floats, labels: Ints, rank: int | None = None) -> Dirt:
 
 # %% ../../nbs/adaptive/09_dirt.ipynb #cefee6c4
 _UNEVEN_NOISE = 0.3  # the spread of the columns' log noise, from which dirt is tried
-_DIRT_LEAD = 0.8  # the share of the plain model's cost that it must get below
+_DIRT_LEAD = 0.8  # the share of the plain model's cost that dirt must get below
 _ROWS = 200  # in the trial, which keeps it quick
 
 

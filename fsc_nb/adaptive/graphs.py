@@ -74,7 +74,7 @@ def _signal_rank(s: Floats) -> int:
 # %% ../../nbs/adaptive/01_graphs.ipynb #76ae9490
 COMMON_SHARE_LIMIT = 0.1  # rows with more in common than this get the whitened graph
 EXTRA_RANK = 2  # directions that are whitened beyond the clusters' total rank
-_FUSED_COLUMNS = 5000  # most columns that they are compared on
+_FUSED_COLUMNS = 5000  # most columns that rows are compared on, which bounds the time
 
 # %% ../../nbs/adaptive/01_graphs.ipynb #ed66d32f
 def neighbour_graph(

@@ -30,7 +30,7 @@ from fsc_nb.core.selection import (
 from ..core.spectral import CUT_FLOOR, lloyd, spectrum
 
 # %% ../../nbs/adaptive/06_groups.ipynb #68621aa9
-_EMBEDDING_SIZE = 60  # eigenvectors in its diffusion map
+_EMBEDDING_SIZE = 60  # eigenvectors in a diffusion map
 _DIFFUSION_STEPS = 10  # of the random walk that the map describes
 
 

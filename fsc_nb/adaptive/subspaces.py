@@ -115,7 +115,7 @@ def first_pieces(whole: Clusters, cut: Partition, K: int | None, heated: bool = 
     return anneal(whole, spectral_clustering(cut.affinity, count), steps)
 
 # %% ../../nbs/adaptive/04_subspaces.ipynb #29303d19
-_GAP_WEIGHT = 2  # of an eigengap beside that length, for each unit by which the graph's gaps differ
+_GAP_WEIGHT = 2  # of an eigengap beside a level's length, for each unit by which the gaps differ
 
 
 def _scores(

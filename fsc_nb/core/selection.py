@@ -20,7 +20,7 @@ from .scaling import normalize_rms
 from .spectral import cut_embedding, spectrum, spectrum_for
 
 # %% ../../nbs/core/12_selection.ipynb #eff15c9b
-_EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given `AGREEMENT_FLOOR`
+_EIGENVALUE_FLOOR = 1e-5  # lower eigenvalues are all equally zero, given the weakest edges
 
 
 def eigenvalue_ratios(values: Floats, most: int) -> dict[int, float]:
