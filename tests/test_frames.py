@@ -106,6 +106,13 @@ def test_columns_in_another_order_are_refused(frame, model, imputer, library):
             method(swapped)
 
 
+def test_a_repeated_index_and_the_input_stay_as_they_were(frame, model):
+    given = frame.set_axis(np.arange(60) // 2)
+    before, filled = given.copy(deep=True), model.complete(given)
+    assert given.equals(before) and filled.index.equals(given.index)
+    assert_same_cells(filled, model.complete(frame))
+
+
 def test_a_dask_frame_with_an_empty_partition(frame, model):
     given = dd.from_pandas(frame, npartitions=3)
     filled = model.complete(given[given.visits.cumsum() > 40]).compute()

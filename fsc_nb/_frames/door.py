@@ -179,16 +179,18 @@ def _to_codes(frame: pd.DataFrame, levels: Levels) -> pd.DataFrame:
         number, unknown = {v: code for code, v in enumerate(own)}, 0 if own == _ANY_NAME else -1
         known = [number.get(_plain(level), unknown) for level in found]
         frame.isetitem(place, np.array([*known, np.nan])[codes])
-    if all(isinstance(dtype, np.dtype) and dtype.kind in "fiubc" for dtype in frame.dtypes):
-        return frame
-    numbers = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
-    kinds = [(name, pd.api.types.infer_dtype(column.dropna())) for name, column in frame.items()]
+    plain = [isinstance(dtype, np.dtype) and dtype.kind in "fiubc" for dtype in frame.dtypes]
+    others = {j: frame.iloc[:, j] for j in np.flatnonzero(np.logical_not(plain))}
+    numbers = "integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"
+    kinds = [(own.name, pd.api.types.infer_dtype(own.dropna())) for own in others.values()]
     if text := [name for name, kind in kinds if kind not in numbers]:
         raise ValueError(
             f"These columns hold text or dates, not numbers: {list_first(text)}. Drop them, for "
             "example with X.select_dtypes('number'), or convert them with pandas.to_numeric."
         )
-    return frame.astype(object).where(frame.notna(), np.nan).astype(float)
+    for place, column in others.items():
+        frame.isetitem(place, column.to_numpy(float, na_value=np.nan))
+    return frame
 
 # %% ../../nbs/frames/01_door.ipynb #d3ad15ef
 def _finite(X: Floats, first_row: int | None = 0) -> Floats:
@@ -347,7 +349,8 @@ class UserTable:
         X, sources = self.X, list(sources)
         if not hasattr(X, "columns"):
             X = pd.DataFrame(np.asarray(X, object if isinstance(X, list | tuple) else None))
-        exact = set().union(*self._integers) if sources else set()
+        whole, large = self._integers if sources else (set(), set())
+        exact = whole | large if self.is_frame else large
         rest = X.columns if names is None else names, sources, self.levels, exact
         if not _is_dask_frame(X):
             return _as_frame(X, np.asarray(values), *rest)

@@ -24,7 +24,6 @@ from fsc_nb.core.arrays import (
 )
 from ..core.graphs import strongest_edges
 from ..core.grassmann import leading_factor
-from ..core.regression import Gaussians
 from ..core.scaling import normalize
 
 # %% ../../nbs/adaptive/05_views.ipynb #6e3dfb2a
@@ -36,9 +35,14 @@ _CELLS = 2**20  # numbers gathered at once
 
 def _regress_on_neighbours(values: Floats, mask: Floats, near: Floats) -> Floats:
     "Each row as the best combination of its (n, k, d) neighbours, judged where it is observed."
-    near -= (centre := near.mean(1))[:, None]
-    ridge = _FILL_RIDGE * np.einsum("nkd,nkd,nd->n", near, near, mask) + 1e-12
-    return Gaussians(centre, near, ridge[:, None], mask).conditional_mean(values)
+    centre = near.mean(1)
+    near -= centre[:, None]
+    seen = near * mask[:, None]
+    gram = seen @ seen.mT
+    ridge = _FILL_RIDGE * np.trace(gram, axis1=1, axis2=2) + 1e-12
+    gram += ridge[:, None, None] * np.eye(near.shape[1], dtype=gram.dtype)
+    coef = np.linalg.solve(gram, seen @ (values - centre)[..., None])
+    return centre + (coef.mT @ near)[:, 0]
 
 
 def local_fill(X: Floats) -> Floats:
