@@ -180,7 +180,7 @@ def _to_codes(frame: pd.DataFrame, levels: Levels) -> pd.DataFrame:
         known = [number.get(_plain(level), unknown) for level in found]
         frame.isetitem(place, np.array([*known, np.nan])[codes])
     plain = [isinstance(dtype, np.dtype) and dtype.kind in "fiubc" for dtype in frame.dtypes]
-    others = {j: frame.iloc[:, j] for j in np.flatnonzero(np.logical_not(plain))}
+    others = {j: frame.iloc[:, j] for j, is_plain in enumerate(plain) if not is_plain}
     numbers = "integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"
     kinds = [(own.name, pd.api.types.infer_dtype(own.dropna())) for own in others.values()]
     if text := [name for name, kind in kinds if kind not in numbers]:
