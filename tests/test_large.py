@@ -149,8 +149,8 @@ def test_a_dask_frame_and_a_masked_dask_array(clear):
         assert_allclose(fitted.complete(table).compute(), expected, atol=1e-5)
         assert np.isfinite(np.asarray(SubspaceImputer().fit_transform(table))).all()
     assert fitted.feature_names_in_.tolist() == list(frame)
-    with pytest.raises(ValueError, match="no numbers: 'site'"):
-        fitted.fit(table.assign(site="north"))
+    with pytest.raises(ValueError, match="not numbers: 'day'"):
+        fitted.fit(table.assign(day=pd.Timestamp(0)))
 
 
 def test_the_memory_check_heeds_ulimit(monkeypatch):
